@@ -1,0 +1,47 @@
+import os
+import subprocess
+import sys
+
+env = Environment(tools=[], ENV=dict(os.environ))
+PYTHON = sys.executable
+BOOK = os.path.join("book", "azaniso")
+
+
+def run(*commands, folder="."):
+    """An action that runs commands in turn, and stops at the first to fail."""
+
+    def action(target, source, env):
+        return next((status for command in commands if (status := subprocess.call(command, cwd=folder))), 0)
+
+    return Action(action, None)
+
+
+def task(name, *actions):
+    return AlwaysBuild(env.Alias(name, [], list(actions)))
+
+
+def flow(chapter, *targets):
+    return run([PYTHON, "-m", "SCons", "-Q", *targets], folder=os.path.join(BOOK, chapter))
+
+
+def show_main_job(target, source, env):
+    folder = os.path.join(BOOK, "eightpar")
+    for title, name in (("Effective parameters", "effective"), ("Orthorhombic layers", "layers")):
+        with open(os.path.join(folder, "Tab", f"{name}.txt"), encoding="utf-8") as table:
+            print(f"\n{title} of Table 1, from gathers with noise\n\n{table.read()}", end="")
+    print(f"\nFigures: {folder}/Fig\nTables:  {folder}/Tab")
+
+
+Default(task("main", flow("eightpar"), Action(show_main_job, None)))
+task(
+    "test",
+    run(
+        [PYTHON, "-m", "ruff", "check", "."],
+        [PYTHON, "-m", "ruff", "format", "--check", "--quiet", "."],
+        [PYTHON, "-m", "mypy"],
+        [PYTHON, "-m", "pytest", "-q", "-n", "2"],
+    ),
+)
+# Aliases, although folders have the same names.
+task("book", *(flow(chapter) for chapter in sorted(os.listdir(BOOK))))
+task("bench", run([PYTHON, "-m", "benchmarks", *ARGUMENTS.get("jobs", "").replace(",", " ").split()]))

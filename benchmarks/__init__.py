@@ -1,0 +1,1 @@
+"""Speed and memory of whole processes. Run with ./sconsw bench, or ./sconsw bench jobs=pick for some."""

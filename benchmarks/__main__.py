@@ -1,0 +1,15 @@
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import accuracy, angle_gathers
+from benchmarks.harness import Bench
+
+JOBS = {job.__name__: job for job in (angle_gathers.eightpar, accuracy.eightpar_accuracy)}
+
+if unknown := set(sys.argv[1:]) - set(JOBS):
+    sys.exit(f"bench: there is no job {', '.join(sorted(unknown))}; choose from {', '.join(JOBS)}")
+for name in sys.argv[1:] or JOBS:
+    print(f"\n{name}", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        JOBS[name](Bench(Path(folder)))

@@ -1,0 +1,184 @@
+"""From gathers to effective parameters, to layers, to flat gathers."""
+
+import azaniso as az
+import numpy as np
+import pytest
+import truth
+
+TABLE1, BACKGROUND = az.preset("table1"), az.preset("table1-background")
+VTI = az.Table({"thickness": [1], "vp0": 3, "delta": 0.03, "eps": 0.12})
+DEPTH = az.Axis(600, 0, 0.006, "Depth", "km")
+# V2, psi2l, V4, delta, eps, azimuth
+TARGETS = {0.0: (0.002, 0.3, 0.012, 0.006, 0.015, 0.3), 0.25: (0.005, 1.5, 0.025, 0.01, 0.03, 1.5)}
+
+
+def exact_depths(earth=TABLE1, background=BACKGROUND, angle=truth.ANGLES, azimuth=truth.AZIMUTHS):
+    return truth.image_depths(earth, background, angle.values, azimuth.values[:, None])
+
+
+def invert(gathers, background):
+    picks = az.pick_moveout(gathers)
+    effective = az.fit_effective(picks, background)
+    return picks, effective, az.interval_model(az.generalized_dix(effective), background, picks=picks)
+
+
+def misses(effective, model, earth, noise):
+    """Each error over its target."""
+    v2, psi, v4, delta, eps, azimuth = TARGETS[noise]
+    true = az.exact_effective(earth)
+    relative = {"v2h": v2, "v2l": v2, "v4bar": v4, "v4h": v4, "v4l": v4}
+    absolute = {"delta1": delta, "delta2": delta, "eps1": eps, "eps2": eps}
+    return {
+        **{name: np.abs(effective[name] / true[name] - 1) / target for name, target in relative.items()},
+        **{name: np.abs(model[name] - earth[name]) / target for name, target in absolute.items()},
+        "psi2l": np.abs(truth.turn_between(effective["psi2l"], true["psi2l"])) / psi,
+        "azimuth": np.abs(truth.turn_between(model["azimuth"], earth["azimuth"])) / azimuth,
+    }
+
+
+def assert_on_target(effective, model, earth, noise):
+    assert not {name: miss for name, miss in misses(effective, model, earth, noise).items() if not (miss < 1).all()}
+
+
+@pytest.mark.parametrize("noise", TARGETS)
+@pytest.mark.parametrize("background", [BACKGROUND, VTI])
+def test_table1_from_independent_gathers(noise, background):
+    _, effective, model = invert(truth.gather_of(exact_depths(background=background), DEPTH, noise=noise), background)
+    assert_on_target(effective, model, TABLE1, noise)
+    assert (effective["reliability"] > 0.6).all() and (effective["order"] == 4).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_earths_in_km_and_in_metres_with_a_layered_vti_background(seed):
+    earth, background = truth.random_earth(seed, elastic=seed % 4 > 0, scale=1000.0 if seed % 2 else 1.0)
+    gathers = az.model_angle_gathers(earth, background, avo=-0.7, avaz=0.3, missing=0.1)
+    _, effective, model = invert(gathers, background)
+    assert_on_target(effective, model, earth, 0.0)
+
+
+def test_random_earths_in_noise_miss_only_by_chance():
+    ratios = []
+    for seed in range(20):
+        earth, background = truth.random_earth(seed)
+        _, effective, model = invert(az.model_angle_gathers(earth, background, noise=0.25, seed=seed), background)
+        ratios.append(list(misses(effective, model, earth, 0.25).values()))
+    assert (np.mean(np.array(ratios) < 1, axis=(0, 2)) > 0.9).all() and np.mean(np.array(ratios) < 1) > 0.98
+
+
+def test_two_standard_errors_cover_the_truth():
+    copies = az.Table({name: np.tile(TABLE1[name], (60, 1)) for name in TABLE1})
+    gathers = az.model_angle_gathers(copies, VTI, angle=az.Axis(21, 0, 2), azimuth=az.Axis(18, 0, 10), noise=0.25)
+    _, effective, model = invert(gathers, VTI)
+    for found, true, names in (
+        (effective, az.exact_effective(TABLE1), ("v2h", "v2l", "psi2l", "v4bar", "v4h", "v4l")),
+        (az.generalized_dix(effective), az.generalized_dix(az.exact_effective(TABLE1)), ("v2h", "v2l", "psi2l")),
+        (model, TABLE1, ("delta1", "delta2", "delta3", "eps1", "eps2", "azimuth")),
+    ):
+        compared = az.compare_tables(found, true)
+        scores = np.array([np.abs(compared[f"{name}_error"]) / compared[f"{name}_std"] for name in names])
+        assert (np.mean(scores < 2, axis=(1, 2)) > 0.9).all()
+        assert 0.6 < np.sqrt(np.mean(scores**2)) < 1.15
+
+
+def test_errors_widen_when_the_noise_of_neighbouring_picks_is_correlated():
+    from scipy.ndimage import gaussian_filter
+
+    noise = gaussian_filter(np.random.default_rng(0).standard_normal((60, 3, 36, 41)), (0, 0, 1, 1.5), mode="wrap")
+    found = az.fit_effective(truth.picks_of(exact_depths() + 0.002 * noise / noise.std()), BACKGROUND)
+    compared = az.compare_tables(found, az.exact_effective(TABLE1))
+    assert np.mean(np.abs(compared["psi2l_error"]) < 2 * compared["psi2l_std"]) > 0.85
+
+
+def test_outliers_among_the_picks_do_no_harm():
+    random, depths = np.random.default_rng(0), exact_depths()
+    depths += random.normal(0, 0.001, depths.shape) + 0.06 * (random.random(depths.shape) < 0.12)
+    picks = truth.picks_of(depths)
+    effective = az.fit_effective(picks, BACKGROUND)
+    assert_on_target(effective, az.interval_model(az.generalized_dix(effective), BACKGROUND, picks=picks), TABLE1, 0.25)
+
+
+def test_a_deep_horizon_alone_is_fitted_without_those_above():
+    found, true = az.fit_effective(truth.picks_of(exact_depths()[2:]), BACKGROUND), az.exact_effective(TABLE1)
+    for name, target in (("v2h", 0.002), ("v2l", 0.002), ("v4bar", 0.012), ("v4h", 0.012), ("v4l", 0.012)):
+        assert found[name][0] == pytest.approx(true[name][2], rel=target)
+
+
+def test_the_sector_route_beats_the_paper_and_trails_the_joint_fit():
+    true, picks = az.exact_effective(TABLE1), truth.picks_of(exact_depths())
+    sector, joint = (az.fit_effective(picks, BACKGROUND, method=method) for method in ("fourier", "joint"))
+    for name, published in (("v2l", 0.021), ("v4l", 0.105)):
+        assert np.abs(joint[name] / true[name] - 1).max() < np.abs(sector[name] / true[name] - 1).max() < published / 3
+    assert np.abs(sector["psi2l"] - true["psi2l"]).max() < 0.3
+
+
+@pytest.mark.parametrize("method", ["joint", "fourier"])
+@pytest.mark.parametrize(
+    ("angle", "azimuth"), [(az.Axis(16, 0, 1, "Angle"), truth.AZIMUTHS), (truth.ANGLES, az.Axis(4, 0, 45, "Azimuth"))]
+)
+def test_too_few_angles_or_azimuths_give_the_second_order_alone(method, angle, azimuth):
+    picks = truth.picks_of(exact_depths(angle=angle, azimuth=azimuth), angle, azimuth)
+    with pytest.warns(az.AzanisoWarning, match="second order alone"):
+        found = az.fit_effective(picks, BACKGROUND, method=method)
+    assert np.isnan(found["v4bar"]).all() and (found["order"] == 2).all()
+    np.testing.assert_allclose(
+        found["v2l"], az.exact_effective(TABLE1)["v2l"], rtol=0.005 if method == "joint" else 0.01
+    )
+    with pytest.warns(az.AzanisoWarning, match="eps and delta3 are not measured"):
+        model = az.interval_model(az.generalized_dix(found), BACKGROUND)
+    np.testing.assert_allclose(model["delta2"], TABLE1["delta2"], atol=0.01)
+    assert np.isnan(model["eps1_std"]).all()
+
+
+def test_two_azimuths_are_refused():
+    azimuth = az.Axis(4, 0, 90, "Azimuth")
+    with pytest.raises(az.AzanisoError, match="2 azimuth"):
+        az.fit_effective(truth.picks_of(exact_depths(azimuth=azimuth), azimuth=azimuth), BACKGROUND)
+
+
+@pytest.mark.parametrize("count", [1, 20])
+def test_an_earth_without_fractures_is_unreliable(count):
+    earth = az.Table({"thickness": np.ones((count, 2)), "vp0": 3, "delta": 0.05, "eps": 0.15})
+    gathers = az.model_angle_gathers(earth, BACKGROUND, angle=az.Axis(21, 0, 2), azimuth=az.Axis(12, 0, 15), noise=0.25)
+    _, effective, model = invert(gathers, BACKGROUND)
+    assert effective["reliability"].max() < 0.1 and model["reliability"].max() < 0.1
+    assert np.median(model["azimuth_std"]) > 20
+
+
+def test_predicted_moveout_lies_on_the_picks():
+    picks = truth.picks_of(exact_depths())
+    predicted = az.predict_picks(picks, az.exact_effective(TABLE1), BACKGROUND)
+    assert np.abs(predicted["depth"] - picks["depth"]).max() < 0.01 * np.ptp(picks["depth"][2])
+
+
+@pytest.mark.parametrize("seed", [None, 0, 1, 2])
+def test_flattening_leaves_under_two_percent_of_the_moveout(seed):
+    earth, background = (TABLE1, BACKGROUND) if seed is None else truth.random_earth(seed)
+    gathers = az.model_angle_gathers(earth, background)
+    picks, _, model = invert(gathers, background)
+    again = az.pick_moveout(az.flatten_gathers(gathers, background, model))
+    true = np.cumsum(earth["thickness"])[:, None, None]
+    before, after = (np.sqrt(np.nanmean((table["depth"] - true) ** 2, axis=(1, 2))) for table in (picks, again))
+    assert (after < 0.02 * before).all() and np.isfinite(again["depth"]).mean() > 0.99
+
+
+def test_remapping_to_the_background_itself_changes_nothing():
+    earth, background = truth.random_earth(0)
+    gathers = az.model_angle_gathers(earth, background, noise=0.2)
+    np.testing.assert_allclose(az.flatten_gathers(gathers, background, background).data, gathers.data, atol=1e-3)
+
+
+def test_reangled_gathers_are_those_of_a_migration_with_the_new_model():
+    remapped = az.flatten_gathers(az.model_angle_gathers(TABLE1, BACKGROUND), BACKGROUND, VTI, reangle=True)
+    found = az.pick_moveout(remapped)["depth"]
+    assert np.abs(found - exact_depths(background=VTI)).max() < 0.001
+
+
+def test_stated_units_are_converted_and_unstated_ones_that_clash_are_refused():
+    picks = az.Table(truth.picks_of(exact_depths()).columns, truth.picks_of(exact_depths()).axes, "km")
+    in_feet = az.fit_effective(picks, BACKGROUND.to_unit("ft"))
+    np.testing.assert_allclose(in_feet["v2h"], az.fit_effective(picks, BACKGROUND)["v2h"], rtol=1e-7)
+    for unstated in (az.Table({"thickness": [3000], "vp0": 3000}), az.Table({"thickness": [1], "vp0": 3000})):
+        with pytest.raises(az.AzanisoError, match="unit"):
+            az.fit_effective(picks, unstated)
+        with pytest.raises(az.AzanisoError, match="unit"):
+            az.interval_model(az.generalized_dix(in_feet), unstated)

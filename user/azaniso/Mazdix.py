@@ -1,0 +1,29 @@
+#!/usr/bin/env python3
+"""Generalized Dix inversion: the eight parameters of each layer from effective ones.
+
+sfazdix < effective.rsf > local.rsf
+sfazdix < effective.rsf damp=1 smooth=3 > local.rsf
+
+The output has the same columns, with t0 at the base of each layer and dt its two-way
+time. A layer that was not measured (flag 1) or is not physical (flag 2) is NaN.
+"""
+
+import azaniso
+from azaniso import rsf
+from azaniso.rsf.par import number_list
+
+
+@rsf.program
+def main() -> None:
+    par = rsf.Par()
+    method = par.string("method")  # plain, or constrained and weighted by the errors; plain unless damp= or smooth= is given
+    damp = par.float("damp")  # strength of the constraint; the default of 1 suits layers as varied as real ones
+    smooth = par.string("smooth")  # radius of lateral smoothing in locations: one, or one for each axis with commas
+    source = rsf.Input()
+    output = rsf.Output()
+    local = azaniso.generalized_dix(azaniso.read_table(source), method=method, damp=damp, smooth=number_list(smooth, "smooth") or 0.0)
+    azaniso.write(output, local)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+#!/usr/bin/env python3
+"""Fit the eight effective parameters of Korkidi et al. to picked residual moveout.
+
+sfazeffective < picks.rsf background=background.csv > effective.rsf
+sfazeffective < layers.csv method=exact > truth.rsf
+
+For each horizon the output has t0, v2h, v2l, psi2l, v4bar, v4h, v4l, psi42, psi44, the
+fast direction strike, percent anisotropy aniso, reliability = r1 r2 r3, standard errors,
+and the Fourier coefficients that sfazdix uses. Where order is 2, the fourth order is NaN.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from azaniso import rsf
+from azaniso.core.report import require, require_choice, require_positive
+from azaniso.medium.effective import exact_effective
+from azaniso.medium.layers import layer_table
+from azaniso.moveout import reliability
+from azaniso.rsf import files, survey
+
+
+@rsf.program
+def main() -> None:
+    par = rsf.Par()
+    method = par.string("method", "joint")  # joint fits all picks at once; fourier is the route of the paper, by sectors; exact reads a layer table and gives its true values
+    max_angle = par.float("maxangle", 90.0)  # leave out picks beyond this angle, in degrees
+    order = par.int("order", 4)  # 2 asks for the NMO ellipse alone
+    sectors = par.int("nsector", 36)  # sectors in 180 degrees, for method=fourier
+    max_aniso = par.float("maxaniso")  # percent anisotropy that counts as r2 = 1; by default the largest on each horizon, and at least 3
+    require_choice("method", method, "joint", "fourier", "exact")
+    require_positive(maxaniso=max_aniso)
+    source = rsf.Input()
+    output = rsf.Output()
+    if method == "exact":
+        require("predicted" not in par, "predicted= needs picks, and method=exact reads layers; remove one")
+        files.write(output, exact_effective(files.read_table(source)))
+        return
+
+    from azaniso.moveout import extraction, picks
+
+    migration = rsf.Input("background")  # the layer table that the gathers were migrated with
+    background = layer_table(files.read_table(migration), "background=")
+    predicted = None
+    if "predicted" in par:
+        predicted = rsf.Output("predicted")  # the picks as the fitted parameters predict them
+    picked = survey.table_survey(source, picks.pick_rank, partial(picks.gridded_picks, what="the table of picks"))
+    work = partial(extraction.fit_and_predict, predict=predicted is not None, method=method, max_angle=max_angle, order=order, sectors=sectors)
+    results = survey.map_blocks(work, picked, {"background": background}, cost=picked.gather_size * 12)
+
+    # R2 needs the strongest anisotropy of the whole survey, so the fits wait on disk.
+    with survey.Spool() as fits:
+        survey.write_blocks((fits.keep(fit, prediction) for fit, prediction in results), picked.locations, predicted)
+        strongest = np.max([reliability.strongest_anisotropy(fit) for fit in fits], axis=0)
+        survey.write_blocks((reliability.with_reliability(fit, strongest, max_aniso) for fit in fits), picked.locations, output)
+
+
+if __name__ == "__main__":
+    main()

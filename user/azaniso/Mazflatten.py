@@ -1,0 +1,39 @@
+#!/usr/bin/env python3
+"""Remap angle gathers to the depths that a migration with a new model would give.
+
+sfazflatten < gathers.rsf background=background.csv model=model.rsf > flat.rsf
+
+The map is exact for flat layers. A gather whose model has a flagged layer is left as it is.
+"""
+
+from functools import partial
+
+import azaniso
+from azaniso import rsf
+from azaniso.core.angle_gathers import gather_rank
+from azaniso.medium.layers import layer_table
+from azaniso.rsf import files, survey
+
+
+@rsf.program
+def main() -> None:
+    par = rsf.Par()
+    reangle = par.bool("reangle", False)  # also move samples to the phase angles of the new model; otherwise each trace keeps its slowness
+    guard = par.float("guard")  # distance about each horizon of the model over which the map is kept continuous; by default one wavelength
+    skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    old = rsf.Input("background")  # the layer table that the gathers were migrated with
+    new = rsf.Input("model")  # the layer table to remap them to
+    tables = {"background": layer_table(files.read_table(old), "background="), "model": layer_table(files.read_table(new), "model=")}
+    geometry = None
+    if "geometry" in par:
+        directions = rsf.Input("geometry")  # a table angle,azimuth with a row for each trace of a gather
+        geometry = files.read_table(directions)
+    source = rsf.Input()
+    output = rsf.Output()
+    gathers = survey.gathers_of(source, gather_rank(geometry))
+    work = partial(azaniso.flatten_gathers, geometry=geometry, reangle=reangle, guard=guard, skip_nan=skip_nan)
+    survey.write_blocks(survey.map_blocks(work, gathers, tables), gathers.locations, output)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,43 @@
+#!/usr/bin/env python3
+"""Fit an orthorhombic layer table to the eight parameters of each layer.
+
+sfazinterval < local.rsf background=background.csv picks=picks.rsf > model.rsf
+
+vp0 comes from the background. Layers have delta2 <= delta1, so azimuth is the slow NMO
+direction and strike the fast one. With picks=, each location is fitted to its picks with
+exact kinematics, which is the more accurate way, above all for eps and delta3.
+"""
+
+from functools import partial
+
+from azaniso import rsf
+from azaniso.core.locations import by_location
+from azaniso.medium.layers import layer_table
+from azaniso.rsf import files, survey
+
+
+@rsf.program
+def main() -> None:
+    par = rsf.Par()
+    vsvp = par.float("vsvp")  # vs0 over vp0, if known; 0 is acoustic. By default that of the background or, with picks=, fitted
+    source = rsf.Input()
+    migration = rsf.Input("background")  # the layer table that the gathers were migrated with
+    output = rsf.Output()
+    local = by_location(files.read_table(source), "Layer", "the per-layer table")
+    tables = {"background": layer_table(files.read_table(migration), "background=")}
+
+    from azaniso.dix import interval
+    from azaniso.moveout import picks
+
+    if "picks" in par:
+        picked = rsf.Input("picks")  # the picks that the values came from, to refine the layers against
+        blocks = survey.table_survey(picked, picks.pick_rank, partial(picks.gridded_picks, what="picks="))
+        results = survey.map_blocks(partial(interval.refined_model, vsvp=vsvp), blocks, {**tables, "local": local}, cost=blocks.gather_size * 12)
+    else:
+        blocks = survey.Survey(local, 1)
+        results = survey.map_blocks(partial(interval.interval_model, vsvp=vsvp), blocks, tables)
+    survey.write_blocks(results, blocks.locations, output)
+
+
+if __name__ == "__main__":
+    main()

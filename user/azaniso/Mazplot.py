@@ -1,0 +1,74 @@
+#!/usr/bin/env python3
+"""Plot any file of the suite, as PNG, PDF or SVG.
+
+sfazplot < gathers.rsf picks=picks.rsf predicted=predicted.rsf > gather.png
+sfazplot < effective.rsf truth=truth.rsf kind=harmonics > harmonics.pdf
+sfazplot < model.rsf row=2 > map.svg
+
+The kind of plot follows from the file unless kind= names it:
+  gather      an angle gather, as a spiral, with picks over it
+  picks       residual moveout against angle and azimuth
+  velocities  V2 and V4 against azimuth
+  harmonics   their Fourier terms
+  map         fracture direction and intensity, faded by reliability
+  layers      a layer table against depth
+  columns     any table
+  image       any volume
+"""
+
+from azaniso import rsf
+from azaniso.core.report import require, require_choice, require_within
+from azaniso.rsf import datapath, files, survey
+from azaniso.rsf.output import Destination
+
+
+@rsf.program
+def main() -> None:
+    par = rsf.Par()
+    kind = par.string("kind")  # which plot; by default the one that fits the file
+    form = par.string("format")  # png, pdf or svg; by default from the name of the output, or png
+    location = par.int("location")  # which location to show, from 0; by default the first, or a map of all
+    row = par.int("row")  # which layer or horizon to map, from 1; by default the last
+    wanted = par.string("columns")  # for kind=columns, which ones, with commas
+    title = par.string("title")  # title of the figure
+    names = par.string("names")  # titles of the panels, with colons
+    low = par.float("min1")  # top of the depth or time shown
+    high = par.float("max1")  # bottom of the depth or time shown
+    clip = par.float("clip")  # the value shown at full colour
+    bearings = par.bool("compass", False)  # label directions on maps clockwise from north
+    dpi = par.int("dpi", 150)  # dots per inch
+    suffix = (datapath.stdout_path() or "").rpartition(".")[2].lower()
+    form = form or (suffix if suffix in ("pdf", "svg") else "png")
+    require_choice("format", form, "png", "pdf", "svg")
+    require_within(20, 1200, dpi=dpi)
+
+    inputs = {}
+    if "geometry" in par:
+        geometry = rsf.Input("geometry")  # the geometry table of irregular gathers
+        inputs["geometry"] = geometry
+    if "picks" in par:
+        picks = rsf.Input("picks")  # picks to draw over the input
+        inputs["picks"] = picks
+    if "predicted" in par:
+        predicted = rsf.Input("predicted")  # predicted picks to draw over a gather
+        inputs["predicted"] = predicted
+    if "truth" in par:
+        truth = rsf.Input("truth")  # true values, or true layers, to draw beside a table
+        inputs["truth"] = truth
+    if "other" in par:
+        other = rsf.Input("other")  # a second file of the same kind, to compare
+        inputs["other"] = other
+    source = rsf.Input()
+
+    from azaniso.plots import dispatch, style
+
+    geometry_table = files.read_table(inputs.pop("geometry")) if "geometry" in inputs else None
+    contents = {name: survey.read_location(file, dispatch.rank_to_show(kind, geometry_table), location or 0) for name, file in {"content": source, **inputs}.items()}
+    figure = dispatch.plot(**contents, kind=kind, geometry=geometry_table, location=location, row=row, title=title, clip=clip, compass=bearings, window=(low, high), columns=wanted.split(",") if wanted else None, names=names.split(":") if names else None)  # type: ignore[arg-type]
+    output = Destination()
+    require(not output.stream.isatty(), "the output is a picture; send it to a file")
+    output.stream.write(style.rendered(figure, form, dpi))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+"""Horizons as users have them: one column with a row for each, a column for each, or a grid."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from azaniso.core import columns, units
+from azaniso.core.axis import Axis, count_of
+from azaniso.core.locations import by_location
+from azaniso.core.report import require
+from azaniso.core.table import Table
+from azaniso.core.volume import Volume
+
+
+def horizon_table(horizons: Table | Volume, column: str, locations: Sequence[Axis]) -> Table:
+    """A table with the one `column`, horizons on its first axis, and any coordinates it came with."""
+    if isinstance(horizons, Volume):
+        return _from_grid(horizons, column, locations)
+    if column not in horizons:
+        wide = [name for name in horizons if name not in (*columns.LOCATION_COLUMNS, *columns.ROW_KEYS)]
+        require(wide and not any(map(columns.is_known, wide)), f"horizons= has no column {column}; name it so")
+        places = {name: np.repeat(horizons[name].ravel(), len(wide)) for name in horizons if name not in wide}
+        values = np.stack([horizons[name].ravel() for name in wide], axis=-1)
+        if not places:
+            return Table({column: values}, unit=horizons.unit)
+        number = np.tile(np.arange(len(wide)), len(values))
+        horizons = Table({**places, "horizon": number, column: values.ravel()}, unit=horizons.unit)
+    return by_location(horizons, "Horizon", "horizons=", ragged="horizon" in horizons)
+
+
+def _from_grid(grid: Volume, column: str, locations: Sequence[Axis]) -> Table:
+    """Madagascar keeps a horizon as a map, and several on the last axis; the first axis serves too."""
+    axes = [axis for axis in grid.axes if axis.n > 1]
+    places = [axis for axis in locations if axis.n > 1]
+    count, rest = divmod(count_of(axes), count_of(places))
+    sizes, wanted = [axis.n for axis in axes], [axis.n for axis in places]
+    first = sizes[1:] == wanted and (sizes[: len(places)] != wanted or axes[0].label.lower() == "horizon")
+    require(not rest and (first or sizes[: len(places)] == wanted), f"horizons= is {sizes} and the survey {wanted}")
+    values = grid.data.reshape(-1, count) if first else grid.data.reshape(count, -1).T
+    own = axes[1:] if first else axes[: len(places)]
+    unit = next((axis.unit for axis in grid.axes if axis.label.lower() == "depth" and units.is_length(axis.unit)), "")
+    return Table({column: values}, (Axis(count, 1.0, label="Horizon"), *own), unit)

@@ -1,0 +1,54 @@
+"""The decorator of every Numba kernel."""
+
+import functools
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Everything in fastmath but the promise that there is no NaN: here NaN means "not measured".
+_FAST = {"contract", "reassoc", "arcp", "nsz", "afn"}
+
+
+@functools.cache
+def _fingerprint(module_name: str) -> str:
+    """A hash of a module and of those whose kernels it calls, since Numba's cache watches only the first."""
+    module = sys.modules[module_name]
+    called = {value.py_func.__module__ for value in vars(module).values() if hasattr(value, "py_func")}
+    digest = hashlib.sha256(Path(__file__).read_bytes() + Path(str(module.__file__)).read_bytes())
+    for name in sorted(called - {module_name}):
+        digest.update(_fingerprint(name).encode())
+    return digest.hexdigest()[:16]
+
+
+def _cache_root() -> str:
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "azaniso")
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    options.update(nogil=True, fastmath=_FAST, error_model="numpy")
+    before = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = os.path.join(_cache_root(), _fingerprint(function.__module__))
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # no folder can be written: compile on every run
+        return cast(Function, numba.njit(**options)(function))
+    finally:
+        numba.config.CACHE_DIR = before
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that releases the GIL, and keep the result in the user's cache folder."""
+    return _compiled(function)
+
+
+def inline_kernel(function: Function) -> Function:
+    """A small kernel for inner loops, where a call would cost more than the work."""
+    return _compiled(function, inline="always")

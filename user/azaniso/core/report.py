@@ -1,0 +1,90 @@
+"""How the library speaks up: errors for bad input, warnings, and counts of what could not be measured."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class AzanisoError(ValueError):
+    """Bad input. The message is one line: the cause, and what to do."""
+
+
+class AzanisoWarning(UserWarning):
+    """The result stands, but part of it is missing or weak."""
+
+
+@dataclass
+class Remarks:
+    """Warnings gathered over the blocks of a survey, so that each is said once, with its total."""
+
+    counts: dict[str, tuple[int, int]] = field(default_factory=dict)
+
+    def add(self, message: str, count: int, total: int) -> None:
+        before = self.counts.get(message, (0, 0))
+        self.counts[message] = (before[0] + count, before[1] + total)
+
+    def lines(self) -> list[str]:
+        return [
+            f"{count} of {total} {message}" if total else message
+            for message, (count, total) in self.counts.items()
+            if count
+        ]
+
+
+_collector: ContextVar[Remarks | None] = ContextVar("remarks", default=None)
+
+
+@contextmanager
+def collecting() -> Iterator[Remarks]:
+    """Hold back the warnings raised inside, and hand them to the caller."""
+    remarks = Remarks()
+    token = _collector.set(remarks)
+    try:
+        yield remarks
+    finally:
+        _collector.reset(token)
+
+
+def relay(remarks: Remarks) -> None:
+    """Pass remarks to the enclosing collector or, without one, to Python's warnings."""
+    collector = _collector.get()
+    if collector is None:
+        for line in remarks.lines():
+            warnings.warn(line, AzanisoWarning, stacklevel=4)
+        return
+    for message, (count, total) in remarks.counts.items():
+        collector.add(message, count, total)
+
+
+def warn(message: str) -> None:
+    relay(Remarks({message: (1, 0)}))
+
+
+def tally(affected: ArrayLike, message: str) -> None:
+    """Warn "3 of 100 <message>" for the true entries of `affected`."""
+    relay(Remarks({message: (int(np.count_nonzero(affected)), int(np.size(affected)))}))
+
+
+def require(condition: object, message: str) -> None:
+    if not condition:
+        raise AzanisoError(message)
+
+
+def require_positive(**values: float | None) -> None:
+    for name, value in values.items():
+        require(value is None or 0 < value < np.inf, f"{name}={value} must be positive")
+
+
+def require_within(low: float, high: float, /, **values: float | None) -> None:
+    bounds = f"at least {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
+    for name, value in values.items():
+        require(value is None or low <= value <= high, f"{name}={value} must be {bounds}")
+
+
+def require_choice(name: str, value: object, *choices: str) -> None:
+    require(value in choices, f"{name}={value} is not known; choose from {', '.join(choices)}")

@@ -1,0 +1,1 @@
+"""From effective parameters to those of each layer."""

@@ -1,0 +1,150 @@
+"""Generalized Dix inversion: the eight parameters of each layer from those of its top and base."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from azaniso.core.axis import Array, Axis
+from azaniso.core.locations import by_location
+from azaniso.core.report import require, require_choice, require_within, tally
+from azaniso.core.table import Table, rows_of
+from azaniso.dix.lateral import pooled, radii_for
+from azaniso.medium import harmonics
+from azaniso.medium.effective import Series, result_table, series_columns, series_of
+from azaniso.medium.harmonics import FOURTH, POWER
+from azaniso.moveout import reliability
+
+GOOD, UNMEASURED, NOT_PHYSICAL = 0, 1, 2
+# Relative to the mean V2² or its square: the errors assumed of a table without any, and the spread of real layers.
+_ASSUMED_ERROR = np.array([0.01] * 3 + [0.1] * 5)
+_LAYER_SPREAD = np.array([0.5, 0.15, 0.15, 2.0, 0.6, 0.6, 0.3, 0.3])
+_CHI2_99 = 9.21  # two degrees of freedom
+
+
+def _above(values: Array, surface: float = 0.0) -> Array:
+    return np.concatenate([np.full_like(values[:, :1], surface), values[:, :-1]], axis=1)
+
+
+def _plain(series: Series, dt: Array) -> Series:
+    t0, dt = series.t0[..., None], dt[..., None]
+    local = (t0 * series.coefficients - _above(t0 * series.coefficients)) / dt
+    if series.covariance is None:
+        return Series(series.t0, local)
+    spread = t0[..., None] ** 2 * series.covariance
+    return Series(series.t0, local, (spread + _above(spread)) / dt[..., None] ** 2)
+
+
+def _filled_times(t0: Array) -> Array:
+    """Times that rise, with a missing horizon halfway between its neighbours. It carries no data."""
+    known = np.where(t0 > _above(np.fmax.accumulate(np.nan_to_num(t0), axis=1)), t0, np.nan)
+    for k in range(t0.shape[1]):
+        top = known[:, k - 1] if k else np.zeros(len(t0))
+        below = np.fmin.reduce(known[:, k:], axis=1)
+        known[:, k] = np.where(
+            np.isnan(known[:, k]), np.where(np.isnan(below), top + 1, (top + below) / 2), known[:, k]
+        )
+    return known
+
+
+def _constrained(
+    series: Series, covariance: Array, damp: float, places: Sequence[Axis], radii: Sequence[float]
+) -> Series:
+    """Weighted least squares for each coefficient, with its means drawn together and its harmonics toward 0."""
+    t0, count = _filled_times(series.t0), series.t0.shape[1]
+    averaging = np.tril(np.ones((count, count))) * (t0 - _above(t0))[:, None, :] / t0[:, :, None]
+    square = np.nan_to_num(np.fmax.reduce(series.coefficients[..., 0], axis=1), nan=1.0)
+    std = np.sqrt(np.einsum("...ii->...i", covariance))
+    std = np.maximum(std, 1e-7 * square[:, None, None] ** POWER)
+    usable = np.isfinite(series.coefficients) & np.isfinite(std) & (t0 == series.t0)[..., None]
+    steps = np.diff(np.eye(count), axis=0)
+    local, error, response = np.empty(std.shape), np.empty(std.shape), np.empty((*std.shape, count))
+    for k in range(8):
+        weighted = averaging.transpose(0, 2, 1) * np.where(usable[..., k], std[..., k] ** -2, 0)[:, None]
+        normal, data = weighted @ averaging, weighted @ np.nan_to_num(series.coefficients[..., k, None])
+        shape = damp**2 * (steps.T @ steps if k in (0, 3) else np.eye(count)) + 1e-9 * np.eye(count)
+        prior = shape / (_LAYER_SPREAD[k] * square[:, None, None] ** POWER[k]) ** 2
+        inverse = np.linalg.inv(pooled(normal, places, radii) + prior)
+        local[..., k] = (inverse @ pooled(data, places, radii))[..., 0]
+        error[..., k] = np.sqrt(
+            np.abs(np.einsum("lii->li", inverse @ (pooled(normal, places, radii, 2) + prior) @ inverse))
+        )
+        response[:, :, k] = np.linalg.solve(normal + prior, weighted)
+    # The correlations between coefficients are those that the location's own data would give.
+    own = np.einsum("liah,libh,lhab->liab", response, response, np.nan_to_num(covariance), optimize=True)
+    scale = error / np.sqrt(np.maximum(np.einsum("...ii->...i", own), 1e-300))
+    result = own * scale[..., :, None] * scale[..., None, :]
+    result[..., range(8), range(8)] = error**2
+    return Series(series.t0, local, result)
+
+
+def _is_physical(coefficients: Array) -> Array:
+    """V2² is positive all round, and so is the squared horizontal velocity V2² (1 + 2 eta)."""
+    physical = np.hypot(coefficients[..., 1], coefficients[..., 2]) < coefficients[..., 0]
+    for azimuth in range(0, 180, 10):
+        second, fourth = harmonics.evaluate(coefficients, azimuth)
+        physical &= ~(fourth <= -3 * second**2)
+    return physical
+
+
+def _reliability(table: Table, local: Series, values: dict[str, Array]) -> Array:
+    """The semblance of the layer's top and base, times its own R2, times how surely it is not isotropic."""
+    quality = rows_of(table, "r1", 1.0)
+    aniso, error = values["aniso"], values.get("aniso_std", np.zeros(local.t0.shape))
+    sure = np.clip(1 - _CHI2_99 * (error / np.maximum(aniso, 1e-30)) ** 2, 0, 1)
+    strongest = np.maximum(np.fmax.reduce(np.where(sure > 0.5, aniso, 0), axis=0), reliability.WEAKEST_MAXIMUM)
+    return np.nan_to_num(
+        np.minimum(quality, _above(quality, 1.0)) * reliability.strength(aniso, error, strongest) * sure
+    )
+
+
+def generalized_dix(
+    effective: Table, *, method: str | None = None, damp: float | None = None, smooth: float | Sequence[float] = 0.0
+) -> Table:
+    """Turn effective parameters at horizons into the same parameters for each layer.
+
+    Parameters
+    ----------
+    effective : `t0` and the eight parameters or their Fourier coefficients; the second order alone serves too.
+    method : "plain" differences, or "constrained" least squares, weighted by the errors. The default is plain
+        unless `damp` or `smooth` is given.
+    damp : the strength of the constraint; 1, the default, suits layers as varied as real ones, and 0 is none.
+    smooth : the radius of the lateral smoothing, in locations; one for all axes or one for each.
+
+    Returns
+    -------
+    The same columns for each layer, with `t0` at its base and `dt` its two-way time. `flag` is 1 where its top
+    or base was not measured and 2 where it is not physical; its values are then NaN and its reliability 0.
+
+    Notes
+    -----
+    Times t0, the three Fourier coefficients of V2² and the five of V4⁴ add over layers.
+    """
+    table = by_location(effective, "Horizon", "the effective table")
+    require("dt" not in table, "the table already holds values for each layer (it has dt); give effective ones")
+    radii, constraints = radii_for(smooth, table.axes[1:]), damp is not None or np.any(smooth)
+    method = method or ("constrained" if constraints else "plain")
+    require_choice("method", method, "plain", "constrained")
+    require(method != "plain" or not constraints, "damp= and smooth= do not apply to method=plain; remove one")
+    require_within(0, 1e6, damp=damp)
+    series = series_of(table, "the effective table")
+    dt = series.t0 - _above(series.t0)
+    rising = series.t0 > _above(np.fmax.accumulate(np.nan_to_num(series.t0), axis=1))
+    differences = _plain(series, np.where(rising, dt, np.nan))
+    local = differences
+    if method == "constrained":
+        assumed = np.eye(8) * (_ASSUMED_ERROR * series.coefficients[..., :1] ** POWER)[..., None] ** 2
+        covariance = assumed if series.covariance is None else series.covariance
+        local = _constrained(series, covariance, 1.0 if damp is None else damp, table.axes[1:], radii)
+    coefficients = np.where(np.isnan(differences.coefficients), np.nan, local.coefficients)
+
+    known = np.isfinite(series.t0 + series.coefficients[..., :3].sum(axis=-1))
+    measured = known & _above(known, True)
+    flag = np.where(measured, np.where(_is_physical(coefficients), GOOD, NOT_PHYSICAL), UNMEASURED)
+    coefficients[flag != GOOD] = np.nan
+    order = np.where(flag == GOOD, np.where(np.isnan(coefficients[..., FOURTH]).any(axis=-1), 2.0, 4.0), 0.0)
+    tally(flag == UNMEASURED, "layers lack a top or a base, and are NaN with flag 1")
+    tally(flag == NOT_PHYSICAL, "layers are not physical, and are NaN with flag 2; check their horizons, or use damp=1")
+    local = Series(series.t0, coefficients, local.covariance)
+    values = series_columns(local, reliability=np.zeros(dt.shape), dt=dt, flag=flag, order=order)
+    values["reliability"] = _reliability(table, local, values)
+    return result_table(values, table, "Layer")

@@ -1,0 +1,1 @@
+"""The physics: layers, stiffness, slowness and the eight effective parameters."""

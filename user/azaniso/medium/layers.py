@@ -1,0 +1,128 @@
+"""A stack of flat layers at each location, checked and ready for the kernels."""
+
+import difflib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from azaniso.core import columns, units
+from azaniso.core.axis import Array, Axis, count_of
+from azaniso.core.locations import by_location, describe_location, location_index
+from azaniso.core.report import AzanisoError, require, warn
+from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.medium import harmonics
+from azaniso.medium.stiffness import C33, C55, PARAMETERS, faults, stiffness
+
+_BOTH_PLANES = ("delta", "eps", "gamma")
+
+
+@dataclass(frozen=True)
+class Layers:
+    """`thickness` is (location, layer) and `stiffness` (location, layer, 11). Both are NaN in a flagged layer."""
+
+    thickness: Array
+    stiffness: Array
+
+    def at(self, index: Array | slice) -> "Layers":
+        return Layers(self.thickness[index], self.stiffness[index])
+
+    @cached_property
+    def vp0(self) -> Array:
+        return np.sqrt(self.stiffness[..., C33])
+
+    @cached_property
+    def shear_ratio(self) -> Array:
+        """(vs0 / vp0)²."""
+        return self.stiffness[..., C55] / self.stiffness[..., C33]
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return harmonics.of_stiffness(self.stiffness)
+
+    @cached_property
+    def interval_times(self) -> Array:
+        return 2 * self.thickness / self.vp0
+
+    def overlap(self, top: Array, base: Array) -> Array:
+        """The two-way time that each layer spends between two times; the last layer continues downward."""
+        ends = np.cumsum(self.interval_times, axis=-1)
+        starts = ends - self.interval_times
+        ends[:, -1] = np.inf
+        return np.maximum(np.minimum(ends, base[:, None]) - np.maximum(starts, top[:, None]), 0)
+
+    def average(self, values: Array, top: Array, base: Array) -> Array:
+        """The time average of (location, layer, ...) values between two times."""
+        share = self.overlap(top, base)
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return np.einsum("il,il...->i...", share / share.sum(axis=1, keepdims=True), values)
+
+
+def layer_parameters(table: Table, what: str) -> dict[str, Array]:
+    """Every one of Tsvankin's parameters as (location, layer), with the defaults filled in."""
+    values = {name: rows_of(table, name, 0.0) for name in PARAMETERS}
+    for both in (name for name in _BOTH_PLANES if name in table):
+        for plane in (both + "1", both + "2"):
+            require(plane not in table, f"{what} has both {both} and {plane}; keep one")
+            values[plane] = rows_of(table, both)
+    return values
+
+
+def _check_names(table: Table, what: str) -> None:
+    for name in table:
+        if name in ("eta", "eta1", "eta2"):
+            require({"eps", "eps1", "eps2"} & set(table), f"{what} gives {name}; give eps = eta (1 + 2 delta) + delta")
+        if columns.is_known(name):
+            continue
+        absent = [known for known in ("thickness", *PARAMETERS, *_BOTH_PLANES) if known not in table]
+        if similar := difflib.get_close_matches(name, absent, n=1, cutoff=0.75):
+            raise AzanisoError(f"{what} has a column {name}; did you mean {similar[0]}?")
+    if unused := [name for name in table if not columns.is_known(name)]:
+        warn(f"{what}: ignored {', '.join(unused)}, which a layer does not have")
+
+
+def layer_table(table: Table, what: str) -> Table:
+    table = by_location(table, "Layer", what)
+    _check_names(table, what)
+    need_columns(table, what, "thickness", "vp0")
+    return table
+
+
+def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: bool = False) -> Layers:
+    """Check a table from `layer_table`. The last layer of an `open_ended` one needs no thickness."""
+    values = layer_parameters(table, what)
+    thickness = rows_of(table, "thickness").copy()
+    if open_ended:
+        thickness[:, -1] = np.where((thickness[:, -1] > 0) & np.isfinite(thickness[:, -1]), thickness[:, -1], 0.0)
+    flagged = (rows_of(table, "flag", 0.0) > 0) & flagged_ok
+    checks = [(~np.isfinite(v), f"{name} is missing or NaN") for name, v in {"thickness": thickness, **values}.items()]
+    for bad, cause in [*checks, (thickness < 0, "thickness is negative"), *faults(values)]:
+        if (bad & ~flagged).any():
+            location, layer = np.argwhere(bad & ~flagged)[0]
+            place = describe_location(location, table.axes[1:])
+            raise AzanisoError(f"layer {layer + 1} of {what}{place} is impossible: {cause}; correct it")
+    layers = Layers(np.where(flagged, np.nan, thickness), np.where(flagged[..., None], np.nan, stiffness(values)))
+    closed = slice(None, -1 if open_ended else None)
+    total = np.nansum(layers.thickness[:, closed], axis=1).max()
+    if total > 0:
+        speed = float(np.nanmean(layers.vp0))
+        # The known part of a background may be one thin layer; only the deep end can be judged there.
+        units.require_same_scale(max(total, speed / 2) if open_ended else total, speed, f"thickness and vp0 of {what}")
+    return layers
+
+
+def layers_at(
+    table: Table,
+    what: str,
+    locations: Sequence[Axis],
+    unit: str,
+    depth: float | None = None,
+    flagged_ok: bool = False,
+) -> Layers:
+    """A background or a migration model at each location of data whose lengths are in `unit` and reach `depth`."""
+    table = layer_table(table, what).to_unit(unit)
+    layers = layers_of(table, what, open_ended=True, flagged_ok=flagged_ok)
+    if depth and np.isfinite(layers.vp0).any():
+        units.require_same_scale(depth, float(np.nanmean(layers.vp0)), f"the data and {what}")
+    return layers.at(location_index(table.axes[1:], locations, what)[: count_of(locations)])

@@ -1,0 +1,1 @@
+"""Synthetic data from exact kinematics."""

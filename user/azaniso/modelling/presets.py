@@ -1,0 +1,48 @@
+"""Named models, shared by the book, the tests and the benchmarks."""
+
+import numpy as np
+
+from azaniso.core.report import require_choice
+from azaniso.core.table import Table
+
+_PRESETS: dict[str, dict[str, float | list[float]]] = {
+    "table1": {
+        "thickness": [1, 1, 1],
+        "vp0": 3,
+        "vs0": 1.5,
+        "delta1": [0.07, 0.15, 0.1],
+        "delta2": [-0.05, -0.2, -0.0075],
+        "delta3": 0,
+        "eps1": [0.1, 0.15, 0.2],
+        "eps2": [0.2, 0.1, 0.25],
+        "azimuth": [20, 55, 110],
+    },
+    "table1-background": {"thickness": [3], "vp0": 3},
+}
+
+
+def preset(name: str) -> Table:
+    """A layer table in km.
+
+    "table1" is Table 1 of Korkidi et al., with vs0 = 1.5 km/s and delta3 = 0, which the paper leaves open.
+    "table1-background" is the isotropic model with its vertical velocity.
+    """
+    require_choice("name", name, *_PRESETS)
+    return Table(_PRESETS[name], unit="km")
+
+
+def random_earth(seed: int, elastic: bool = True, scale: float = 1.0) -> tuple[Table, Table]:
+    """Three fractured layers, and a layered VTI background with their vertical velocities."""
+    draw = np.random.default_rng(seed).uniform
+    vp0, thickness, delta1 = np.sort(draw(2.4, 3.6, 3)) * scale, draw(0.8, 1.3, 3) * scale, draw(0, 0.15, 3)
+    earth = {
+        "vs0": vp0 * draw(0.4, 0.55, 3) * elastic,
+        "delta1": delta1,
+        "delta2": delta1 - draw(0.08, 0.25, 3),
+        "delta3": draw(-0.08, 0.08, 3),
+        "eps1": draw(0.05, 0.25, 3),
+        "eps2": draw(0.05, 0.25, 3),
+        "azimuth": draw(0, 180, 3),
+    }
+    common = {"thickness": thickness, "vp0": vp0}
+    return Table(common | earth), Table(common | {"delta": draw(0, 0.06, 3), "eps": draw(0.05, 0.15, 3)})

@@ -1,0 +1,1 @@
+"""Effective parameters from moveout, and its removal from gathers."""

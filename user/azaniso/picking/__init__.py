@@ -1,0 +1,1 @@
+"""Events and their residual moveout, picked on gathers."""

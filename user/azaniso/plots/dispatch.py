@@ -1,0 +1,110 @@
+"""Which figure fits which file."""
+
+from collections.abc import Callable, Sequence
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from azaniso.core import columns as names_of
+from azaniso.core.axis import Axis, count_of, padded
+from azaniso.core.locations import by_location
+from azaniso.core.report import require, require_choice, require_positive
+from azaniso.core.table import Table
+from azaniso.core.volume import Volume
+from azaniso.plots import gathers, images, maps, profiles, style, velocities
+
+_FIGURES: dict[str, Callable[[style.Request], Figure]] = {
+    "gather": gathers.gather_figure,
+    "picks": gathers.picks_figure,
+    "velocities": velocities.velocity_figure,
+    "harmonics": velocities.harmonics_figure,
+    "map": maps.map_figure,
+    "layers": profiles.layers_figure,
+    "columns": profiles.columns_figure,
+    "image": images.image_figure,
+}
+
+
+def _volume_kind(axes: Sequence[Axis], geometry: Table | None) -> str:
+    if geometry is not None:
+        return "gather" if "angle" in geometry else "image"
+    labels = [axis.label.lower() for axis in padded(axes, 3)]
+    return "gather" if "angle" in labels[1] and "azimuth" in labels[2] else "image"
+
+
+def _table_kind(table: Table, one_location: bool) -> str:
+    if all(name in table for name in ("depth", "angle", "azimuth")):
+        return "picks"
+    many = not one_location and count_of(by_location(table, "Row", "the table", ragged=True).axes[1:]) > 1
+    if many and (
+        ("strike" in table and "aniso" in table) or all(name in table for name in ("delta1", "delta2", "azimuth"))
+    ):
+        return "map"
+    if "thickness" in table and "vp0" in table:
+        return "layers"
+    return "velocities" if "v2h" in table or "vslow" in table else "columns"
+
+
+def rank_to_show(kind: str | None, geometry: Table | None) -> Callable[[Sequence[Axis], bool], int | None]:
+    """How many axes of a file one figure shows, so that the rest need not be read; None for all."""
+
+    def rank(axes: Sequence[Axis], is_table: bool) -> int | None:
+        if is_table:
+            labels = [names_of.canonical(axis.label) for axis in axes]
+            return labels.index("horizon") + 1 if "horizon" in labels[1:3] and labels[0] in ("angle", "trace") else None
+        return 3 if (kind or _volume_kind(axes, geometry)) == "gather" and geometry is None else 2
+
+    return rank
+
+
+def plot(
+    content: Volume | Table,
+    *,
+    kind: str | None = None,
+    geometry: Table | None = None,
+    picks: Table | None = None,
+    predicted: Table | None = None,
+    truth: Table | None = None,
+    other: Volume | Table | None = None,
+    location: int | None = None,
+    row: int | None = None,
+    columns: Sequence[str] | None = None,
+    title: str | None = None,
+    names: Sequence[str] | None = None,
+    window: tuple[float | None, float | None] = (None, None),
+    clip: float | None = None,
+    compass: bool = False,
+) -> Figure:
+    """A Matplotlib figure of any volume or table of the suite.
+
+    Parameters
+    ----------
+    kind : one of those that `sfazplot` lists; by default the one that fits.
+    geometry, picks, predicted : the geometry of irregular gathers, and picks to draw over them.
+    truth : true values, or true layers, to draw beside a table.
+    other : a second volume or table to compare.
+    location, row : which location to show, from 0, and which layer or horizon to map, from 1.
+    columns : which to show of a table.
+    title, names : of the figure, and of its panels or curves.
+    window, clip : the range of depth or time shown, and the value at full colour.
+    compass : label directions on maps clockwise from north.
+    """
+    require(
+        isinstance(content, Volume | Table), f"only a Volume or a Table can be plotted, not {type(content).__name__}"
+    )
+    require_positive(clip=clip)
+    if kind is None:
+        kind = (
+            _volume_kind(content.axes, geometry)
+            if isinstance(content, Volume)
+            else _table_kind(content, location is not None)
+        )
+    require_choice("kind", kind, *_FIGURES)
+    request = style.Request(
+        content, geometry, picks, predicted, truth, other, location, row, columns, names, window, clip, compass
+    )
+    with matplotlib.rc_context(style.SETTINGS):
+        figure = _FIGURES[kind](request)
+        if title:
+            figure.suptitle(title)
+    return figure

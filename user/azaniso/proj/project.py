@@ -1,0 +1,76 @@
+"""The project of the SConstruct being read: Madagascar's where there is one, taught about the suite's programs."""
+
+import importlib.util
+import os
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from azaniso.proj import programs
+
+
+def _has_madagascar() -> bool:
+    root = os.environ.get("RSFROOT")
+    if root and importlib.util.find_spec("rsf") is None:
+        sys.path.extend(str(path.parent.parent) for path in Path(root).glob("lib*/python*/*-packages/rsf/proj.py"))
+    package = importlib.util.find_spec("rsf")
+    return any(
+        os.path.isfile(os.path.join(folder, "prog.py"))
+        for folder in (package and package.submodule_search_locations) or ()
+    )
+
+
+if _has_madagascar():
+    from rsf.proj import End, Flow, Plot, Result, project
+else:
+    from azaniso.proj.standalone import Project
+
+    project = Project()
+
+    # Through the project, as in rsf.proj, so that what is added to it below applies.
+    def Flow(target: Any, source: Any, flow: str, **options: Any) -> Any:
+        """Make `target` from `source` by a pipe of programs; a name without a dot gains `.rsf`."""
+        return project.Flow(target, source, flow, **options)
+
+    def Plot(target: str, source: Any, flow: str | None = None, **options: Any) -> Any:
+        """Draw `source`, or the file named `target` if only a flow is given."""
+        return project.Plot(target, source, flow, **options)
+
+    def Result(target: str, source: Any, flow: str | None = None, **options: Any) -> Any:
+        """As `Plot`, into the folder Fig."""
+        return project.Result(target, source, flow, **options)
+
+    def End() -> None:
+        """Close the flow."""
+        project.End()
+
+
+def _finding_programs(flow_method: Callable[..., Any]) -> Callable[..., Any]:
+    def flow_with_programs(target: Any, source: Any, flow: str, *arguments: Any, **options: Any) -> Any:
+        flow, called = programs.with_full_names(flow or "")
+        built = flow_method(target, source, flow, *arguments, **options)
+        if built:
+            project.Depends(built, [project.Value(programs.signature(name)) for name in called])
+        return built
+
+    return flow_with_programs
+
+
+def _drawing_pictures(plot_method: Callable[..., Any]) -> Callable[..., Any]:
+    def plot_with_suffix(target: str, source: Any, flow: str | None = None, **options: Any) -> Any:
+        if "azplot" in programs.with_full_names(flow or source)[1]:
+            form = re.search(r"\bformat=(png|pdf|svg)", flow or source)
+            options.setdefault("suffix", "." + (form[1] if form else "png"))
+        return plot_method(target, source, flow, **options)
+
+    return plot_with_suffix
+
+
+project.Flow = _finding_programs(project.Flow)
+project.Plot, project.Result = _drawing_pictures(project.Plot), _drawing_pictures(project.Result)
+project.PrependENVPath("PATH", programs.SCRIPTS)
+project["ENV"].update({name: os.environ[name] for name in programs.FORWARDED if name in os.environ})
+
+__all__ = ["End", "Flow", "Plot", "Result", "project"]

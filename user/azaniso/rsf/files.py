@@ -1,0 +1,113 @@
+"""Whole volumes and tables, to and from files."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from azaniso.core import columns
+from azaniso.core.axis import Array, Axis
+from azaniso.core.report import require
+from azaniso.core.table import Table
+from azaniso.core.volume import Volume
+from azaniso.rsf import header, session, table_format
+from azaniso.rsf.input import Input
+from azaniso.rsf.output import Destination, Output
+
+Source = str | os.PathLike[str] | Input
+
+
+@contextlib.contextmanager
+def _opened(source: Source) -> Iterator[Input]:
+    if isinstance(source, Input):
+        yield source
+    else:
+        with Input(Path(source)) as file:
+            yield file
+
+
+def all_axes(source: Input) -> tuple[Axis, ...]:
+    """The axes of a file, with those of length 1 that still say where in a survey it lies."""
+    axes = list(source.axes)
+    while (following := source.axis(len(axes) + 1)).label and len(axes) < header.MAX_AXES:
+        if columns.canonical(following.label) not in (*columns.LOCATION_COLUMNS, *columns.ROW_KEYS):
+            break
+        axes.append(following)
+    return tuple(axes)
+
+
+def read(source: Source) -> Volume | Table:
+    """Read a whole file: a `Table` if it is text or has `fields=`, otherwise a `Volume`."""
+    with _opened(source) as file:
+        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file))
+
+
+def read_table(source: Source) -> Table:
+    """Read a table from RSF, or from text with a header row: CSV, TSV, semicolons or spaces.
+
+    Units in the names, as in `vp0 (ft/s)`, are converted to seconds, degrees and one unit of length.
+    Compass bearings, in columns such as `azimuth_compass`, become azimuths counter-clockwise from x.
+    """
+    with _opened(source) as file:
+        if file._is_rsf:
+            names = table_format.field_names(file)
+            table = table_format.decode(file.read(), names, all_axes(file)[1:], table_format.length_unit(file))
+        else:
+            from azaniso.rsf.text_table import parse_table
+
+            table = parse_table(file._text, file.name)
+    from azaniso.reports.compass import from_compass
+
+    return from_compass(table)
+
+
+def numbered_columns(source: Input) -> Table:
+    """A plain RSF file as a table, with a column for each sample of axis 1."""
+    names = [f"column{k}" for k in range(1, source.axis(1).n + 1)]
+    require(len(names) <= 80, f"{source.name} is not a table: it has n1={len(names)} and no fields= in its header")
+    return table_format.decode(source.read(), names, source.axes[1:], "")
+
+
+def begin(output: Output, content: Volume | Table, axes: Sequence[Axis]) -> None:
+    """Set the header for `content` on these axes, and clear what an inherited header says that no longer holds."""
+    inherited = header.parse(session.current().history, "the input")
+    keys: dict[str, object] = {key: "" for key in ("fields", "length_unit") if key in inherited}
+    if "table_version" in inherited:
+        keys["table_version"] = 0
+    if isinstance(content, Table):
+        keys, first, _ = table_format.encode(Table(dict.fromkeys(content, 0.0), unit=content.unit))
+        axes = (first, *axes)
+    elif np.iscomplexobj(content.data):
+        output.settype("complex")
+    last = max([len(axes), *(k for k in range(1, header.MAX_AXES + 1) if f"n{k}" in inherited)])
+    for number in range(1, last + 1):
+        output.putaxis(axes[number - 1] if number <= len(axes) else Axis(1), number)
+    for key, value in keys.items():
+        output.put(key, value)
+
+
+def samples_of(content: Volume | Table) -> Array:
+    return table_format.encode(content)[2] if isinstance(content, Table) else content.data
+
+
+def write(target: str | os.PathLike[str] | Output, content: Volume | Table) -> None:
+    """Write a volume or a table. An existing file is replaced only by a whole new one.
+
+    A path gets one packed RSF file or, if it ends in `.csv`, a table as CSV with the units in its header.
+    """
+    require(
+        isinstance(content, Volume | Table), f"only a Volume or a Table can be written, not {type(content).__name__}"
+    )
+    if not isinstance(target, Output) and Path(target).suffix.lower() == ".csv":
+        from azaniso.reports.text import csv_lines
+
+        require(isinstance(content, Table), "only a table can be written as CSV; name an .rsf file")
+        assert isinstance(content, Table)
+        with Destination(Path(target)) as file:
+            file.stream.writelines(line.encode() for line in csv_lines(content, with_units=True))
+        return
+    with target if isinstance(target, Output) else Output(Path(target), packed=True) as output:
+        begin(output, content, content.axes)
+        output.write(samples_of(content))

@@ -1,0 +1,178 @@
+"""A survey worked through in blocks of locations, so that memory does not grow with its size."""
+
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from azaniso.core.axis import Axis, count_of, padded, shape_of
+from azaniso.core.locations import location_index, take_locations
+from azaniso.core.machine import thread_count
+from azaniso.core.report import require
+from azaniso.core.table import Table
+from azaniso.core.volume import Volume
+from azaniso.rsf import datapath, files, table_format
+from azaniso.rsf.input import Input
+from azaniso.rsf.output import Output
+
+_BLOCK_SAMPLES = 1 << 23
+_BLOCK_LOCATIONS = 1 << 12
+
+Content = Volume | Table
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A file or a table whose first `rank` axes make one gather, and whose other axes are locations."""
+
+    source: Input | Table
+    rank: int
+
+    @property
+    def _axes(self) -> tuple[Axis, ...]:
+        if isinstance(self.source, Table):
+            return self.source.axes
+        return padded(files.all_axes(self.source)[int(table_format.is_table(self.source)) :], self.rank)
+
+    @property
+    def gather_axes(self) -> tuple[Axis, ...]:
+        return self._axes[: self.rank]
+
+    @property
+    def locations(self) -> tuple[Axis, ...]:
+        return self._axes[self.rank :]
+
+    @property
+    def gather_size(self) -> int:
+        return count_of(self.gather_axes)
+
+    def preview(self) -> Iterator[Any]:
+        """All blocks, leaving the source to be read again."""
+        assert isinstance(self.source, Input)
+        self.source._keep()
+        yield from map(self.read, self.spans())
+        self.source._rewind()
+
+    def spans(self, cost: int = 0) -> list[range]:
+        """The locations of each block. `cost` is the samples held for one location, if more than its gather."""
+        fitting = _BLOCK_SAMPLES // max(cost, self.gather_size)
+        size = max(1, min(fitting, _BLOCK_LOCATIONS) // thread_count()) * thread_count()
+        total = count_of(self.locations)
+        return [range(first, min(first + size, total)) for first in range(0, total, size)]
+
+    def read(self, span: range) -> Content:
+        """The next block, with its locations along one axis."""
+        along = block_axis(span)
+        if isinstance(self.source, Table):
+            return take_locations(self.source, slice(span.start, span.stop), [along], self.rank)
+        axes = (*self.gather_axes, along)
+        if not table_format.is_table(self.source):
+            return Volume(self.source.read(shape=shape_of(axes)), axes)
+        names = table_format.field_names(self.source)
+        samples = self.source.read(shape=(*shape_of(axes), len(names)))
+        return table_format.decode(samples, names, axes, table_format.length_unit(self.source))
+
+
+def gathers_of(source: Input, rank: int) -> Survey:
+    require(source._is_rsf, f"{source.name} is not an RSF file; give gathers with an RSF header")
+    require(not table_format.is_table(source), f"{source.name} is a table ({source.string('fields')}); give gathers")
+    return Survey(source, rank)
+
+
+def table_survey(
+    source: Input, rank_of: Callable[[tuple[Axis, ...]], int | None], gridded: Callable[[Table], Table]
+) -> Survey:
+    """A table streamed if `rank_of` knows its axes, or else read whole and put on such axes."""
+    if source._is_rsf and table_format.field_names(source) and (rank := rank_of(files.all_axes(source)[1:])):
+        return Survey(source, rank)
+    table = gridded(files.read_table(source))
+    return Survey(table, rank_of(table.axes) or 1)
+
+
+def read_location(source: Input, rank_of: Callable[[Sequence[Axis], bool], int | None], location: int) -> Content:
+    """One location of a file, if `rank_of(axes, is_table)` says how many axes that takes; else all of the file."""
+    is_table = table_format.is_table(source)
+    rank = rank_of(files.all_axes(source)[int(is_table) :], is_table) if source._is_rsf else None
+    if rank is None:
+        return files.read(source)
+    survey = Survey(source, rank)
+    total = count_of(survey.locations)
+    require(
+        0 <= location < total or total == 1, f"location={location} is not among the {total} of {source.name}, from 0"
+    )
+    source.skip(source.size() // total * location * (total > 1))
+    return survey.read(range(location, location + 1))
+
+
+class Spool:
+    """Results kept in a scratch file until all are known, to be read back any number of times."""
+
+    def __init__(self) -> None:
+        import tempfile
+
+        self._file = tempfile.TemporaryFile(dir=datapath.scratch_folder())  # noqa: SIM115 - closed on exit
+        self._count = 0
+
+    def keep(self, result: Any, passed_on: Any = None) -> Any:
+        pickle.dump(result, self._file)
+        self._count += 1
+        return passed_on
+
+    def __iter__(self) -> Iterator[Any]:
+        self._file.seek(0)
+        return (pickle.load(self._file) for _ in range(self._count))
+
+    def __enter__(self) -> "Spool":
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._file.close()
+
+
+def block_axis(span: range) -> Axis:
+    return Axis(len(span), float(span.start), label="Location")
+
+
+def _slicer(value: Any, locations: Sequence[Axis], name: str) -> Callable[[range], Any]:
+    """What gives a block its part of a table that is grouped by location, or of an array with one entry each."""
+    if isinstance(value, np.ndarray):
+        return lambda span: value[span.start : span.stop]
+    if not isinstance(value, Table) or count_of(value.axes[1:]) == 1:
+        return lambda span: value
+    index = location_index(value.axes[1:], locations, f"{name}=")
+    return lambda span: take_locations(value, index[span.start : span.stop], [block_axis(span)])
+
+
+def map_blocks(
+    work: Callable[..., Any], survey: Survey, per_location: Mapping[str, Any] | None = None, cost: int = 0
+) -> Iterator[Any]:
+    """The result of `work(block, **per_location)` for each block in turn, with a progress bar on a terminal."""
+    slicers = {name: _slicer(value, survey.locations, name) for name, value in (per_location or {}).items()}
+    for span in _with_progress(survey.spans(cost)):
+        yield work(survey.read(span), **{name: part(span) for name, part in slicers.items()})
+
+
+def _with_progress(spans: Sequence[range]) -> Iterator[range]:
+    if len(spans) < 2 or not sys.stderr.isatty():
+        yield from spans
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=spans[-1].stop, unit=" gathers", delay=2, leave=False) as bar:
+        for span in spans:
+            yield span
+            bar.update(len(span))
+
+
+def write_blocks(results: Iterable[Any], locations: Sequence[Axis], *outputs: Output | None) -> None:
+    """Write results, one for each output, with their last axis turned back into the survey's locations."""
+    for number, result in enumerate(results):
+        for output, content in zip(outputs, result if isinstance(result, tuple) else (result,), strict=True):
+            if output is None:
+                continue
+            if number == 0:
+                files.begin(output, content, (*content.axes[:-1], *locations))
+            output.write(files.samples_of(content))
