@@ -2,10 +2,19 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, angle_gathers
+from benchmarks import accuracy, angle_gathers, time_domain
 from benchmarks.harness import Bench
 
-JOBS = {job.__name__: job for job in (angle_gathers.eightpar, accuracy.eightpar_accuracy)}
+JOBS = {
+    job.__name__: job
+    for job in (
+        angle_gathers.eightpar,
+        time_domain.scan,
+        time_domain.nmo,
+        accuracy.vvaz_accuracy,
+        accuracy.eightpar_accuracy,
+    )
+}
 
 if unknown := set(sys.argv[1:]) - set(JOBS):
     sys.exit(f"bench: there is no job {', '.join(sorted(unknown))}; choose from {', '.join(JOBS)}")

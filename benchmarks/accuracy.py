@@ -52,3 +52,32 @@ def eightpar_accuracy(bench: Bench) -> None:
     earths, backgrounds = zip(*(random_earth(seed, elastic=seed % 4 > 0) for seed in range(100, 200)), strict=True)
     for noise in (0.0, 0.25):
         _report("100 random earths", _stacked(list(earths)), _stacked(list(backgrounds)), noise)
+
+
+def vvaz_accuracy(bench: Bench) -> None:
+    warnings.simplefilter("ignore", az.AzanisoWarning)
+    random, count = np.random.default_rng(0), 200 * 120
+    offset = {"offset": 2 * np.sqrt(random.random(count)), "azimuth": random.uniform(0, 360, count)}
+    geometry = az.Table({**offset, "bin": np.arange(count) // 120})
+    elliptical = az.Table({"thickness": [1.4], "vp0": 2.4, "delta1": 0.1, "eps1": 0.1, "delta3": 0.1, "azimuth": 35})
+    anisotropy = {"delta1": [0.02, 0.1], "eps1": [0.08, 0.15], "delta2": [0.02, -0.05], "eps2": [0.08, 0.05]}
+    layered = az.Table({"thickness": [0.7, 0.7], "vp0": [2.2, 2.8], "vs0": 1.2, "azimuth": 35, **anisotropy})
+    for name, earth, moveout in (
+        ("elliptical", elliptical, "any"),
+        ("layered", layered, "any"),
+        ("layered", layered, "full"),
+    ):
+        true = az.exact_effective(earth)
+        for noise in (0.1, 0.25):
+            gathers = az.model_cmp_gathers(earth, geometry=geometry, noise=noise, missing=0.1)
+            found = az.compare_tables(
+                az.fit_vvaz(gathers, geometry=geometry, times=true["t0"].tolist(), moveout=moveout), true
+            )
+            error, std, speed = (
+                np.array([found[f"{v}_{end}"][:, -1] for v in ("v2l", "v2h")]) for end in ("error", "std", "true")
+            )
+            percent, turn = 100 * np.abs(error) / speed, np.abs(found["psi2l_error"][:, -1])
+            print(
+                f"{name}, moveout={moveout}, noise {noise}: velocity rms {np.sqrt(np.mean(percent**2)):.2f}%, worst {percent.max():.2f}%, "
+                f"under 0.5% {np.mean(percent < 0.5):.0%}, in 2 std {np.mean(np.abs(error) < 2 * std):.0%}; azimuth worst {turn.max():.1f}"
+            )

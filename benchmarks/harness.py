@@ -40,5 +40,29 @@ class Bench:
         """The fastest of a few runs; the first also fills the caches."""
         return min((self.run(line, threads) for _ in range(tries)), key=lambda cost: cost.seconds)
 
+    def has(self, program: str) -> bool:
+        """Whether Madagascar's program is there to compare with."""
+        found = os.path.exists(os.path.join(os.environ.get("RSFROOT", "/nonexistent"), "bin", program))
+        if not found:
+            print(f"no {program} to compare with: set RSFROOT to a Madagascar installation")
+        return found
+
+    def race(self, ours: str, theirs: str | None, scale: float = 1.0) -> None:
+        """Both at one thread and at two. Their job is `scale` times smaller, where the whole would take too long."""
+        for threads in (1, 2):
+            own = self.best(ours, threads)
+            line = f"{threads} thread(s): {own.seconds:.2f} s, {own.megabytes:.0f} MB"
+            if theirs:
+                peer = self.run(theirs, threads).seconds * scale
+                line += f"; peer {peer:.1f} s; ratio {peer / own.seconds:.1f}"
+            print(line, flush=True)
+
     def __truediv__(self, name: str) -> Path:
         return self.folder / name
+
+
+def agreement(what: str, error: float, limit: float) -> None:
+    """A race is void unless the answers agree."""
+    print(f"{what}: {error:.3g} (limit {limit:g})")
+    if not error <= limit:
+        sys.exit("bench: the answers do not agree")

@@ -51,7 +51,7 @@ def main() -> None:
 
     # R2 needs the strongest anisotropy of the whole survey, so the fits wait on disk.
     with survey.Spool() as fits:
-        survey.write_blocks((fits.keep(fit, prediction) for fit, prediction in results), picked.locations, predicted)
+        fits.keep(survey.with_side_output(results, picked.locations, predicted))
         strongest = np.max([reliability.strongest_anisotropy(fit) for fit in fits], axis=0)
         survey.write_blocks((reliability.with_reliability(fit, strongest, max_aniso) for fit in fits), picked.locations, output)
 

@@ -12,13 +12,17 @@ The kind of plot follows from the file unless kind= names it:
   harmonics   their Fourier terms
   map         fracture direction and intensity, faded by reliability
   layers      a layer table against depth
+  cmp         a CMP gather
+  semblance   a scan, with picks over it
+  values      a map of fold, or of any columns
+  rose        traces by offset and azimuth
   columns     any table
   image       any volume
 """
 
 from azaniso import rsf
 from azaniso.core.report import require, require_choice, require_within
-from azaniso.rsf import datapath, files, survey
+from azaniso.rsf import cmp_survey, datapath, survey
 from azaniso.rsf.output import Destination
 
 
@@ -29,7 +33,7 @@ def main() -> None:
     form = par.string("format")  # png, pdf or svg; by default from the name of the output, or png
     location = par.int("location")  # which location to show, from 0; by default the first, or a map of all
     row = par.int("row")  # which layer or horizon to map, from 1; by default the last
-    wanted = par.string("columns")  # for kind=columns, which ones, with commas
+    wanted = par.string("columns")  # for kind=columns or values, which ones, with commas
     title = par.string("title")  # title of the figure
     names = par.string("names")  # titles of the panels, with colons
     low = par.float("min1")  # top of the depth or time shown
@@ -62,7 +66,7 @@ def main() -> None:
 
     from azaniso.plots import dispatch, style
 
-    geometry_table = files.read_table(inputs.pop("geometry")) if "geometry" in inputs else None
+    geometry_table = cmp_survey.read_geometry(inputs.pop("geometry")) if "geometry" in inputs else None
     contents = {name: survey.read_location(file, dispatch.rank_to_show(kind, geometry_table), location or 0) for name, file in {"content": source, **inputs}.items()}
     figure = dispatch.plot(**contents, kind=kind, geometry=geometry_table, location=location, row=row, title=title, clip=clip, compass=bearings, window=(low, high), columns=wanted.split(",") if wanted else None, names=names.split(":") if names else None)  # type: ignore[arg-type]
     output = Destination()

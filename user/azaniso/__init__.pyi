@@ -1,3 +1,7 @@
+from .acquisition.binning import bin_traces as bin_traces
+from .acquisition.coverage import fold_map as fold_map
+from .acquisition.coverage import offset_rose as offset_rose
+from .acquisition.land import land_survey as land_survey
 from .core.axis import Axis as Axis
 from .core.report import AzanisoError as AzanisoError
 from .core.report import AzanisoWarning as AzanisoWarning
@@ -7,6 +11,7 @@ from .dix.generalized import generalized_dix as generalized_dix
 from .dix.interval import interval_model as interval_model
 from .medium.effective import exact_effective as exact_effective
 from .modelling.angle_gathers import model_angle_gathers as model_angle_gathers
+from .modelling.cmp_gathers import model_cmp_gathers as model_cmp_gathers
 from .modelling.presets import preset as preset
 from .modelling.spiral import spiral_geometry as spiral_geometry
 from .moveout.extraction import fit_effective as fit_effective
@@ -18,5 +23,12 @@ from .reports.comparison import compare_tables as compare_tables
 from .rsf.files import read as read
 from .rsf.files import read_table as read_table
 from .rsf.files import write as write
+from .segy.reading import read_segy as read_segy
+from .segy.writing import write_segy as write_segy
+from .velocity.nmo import nmo_correct as nmo_correct
+from .velocity.nmo import stack_gathers as stack_gathers
+from .velocity.scan import semblance_scan as semblance_scan
+from .velocity.vpick import pick_velocities as pick_velocities
+from .velocity.vvaz import fit_vvaz as fit_vvaz
 
 __version__: str

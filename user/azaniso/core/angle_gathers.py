@@ -75,8 +75,11 @@ def angle_layout(axes: Sequence[Axis], geometry: Table | None) -> AngleLayout:
     return AngleLayout(depth, tuple(trace_axes), tuple(axes[rank:]), angle, azimuth)
 
 
-def traces_of(gathers: Volume, rank: int, skip_nan: bool = False) -> Array:
-    """Finite float32 samples as (location, trace, sample). With `skip_nan`, a trace that has NaN becomes dead."""
+def traces_of(gathers: Volume, rank: int, skip_nan: bool = False, numbers: Array | None = None) -> Array:
+    """Finite float32 samples as (location, trace, sample). With `skip_nan`, a trace that has NaN becomes dead.
+
+    `numbers` are those of the traces in their file, if that is how to name one.
+    """
     require(isinstance(gathers, Volume), f"the gathers must be a Volume, not {type(gathers).__name__}")
     require(not np.iscomplexobj(gathers.data), "the gathers are complex; give real samples")
     locations = gathers.axes[rank:]
@@ -87,8 +90,8 @@ def traces_of(gathers: Volume, rank: int, skip_nan: bool = False) -> Array:
     bad = ~np.isfinite(samples).all(axis=-1)
     if bad.any() and not skip_nan:
         location, trace = np.argwhere(bad)[0]
+        which = f"{trace} of the gather{describe_location(location, locations)}" if numbers is None else numbers[trace]
         raise AzanisoError(
-            f"trace {trace} of the gather{describe_location(location, locations)} has NaN or infinite samples; "
-            "repair them, or give skipnan=y to treat such traces as dead"
+            f"trace {which} has NaN or infinite samples; repair them, or give skipnan=y to treat such traces as dead"
         )
     return np.where(bad[..., None], np.float32(0), samples)

@@ -36,21 +36,32 @@ LOCATION_KEYS = (
     ("midpoint",),
     ("distance",),
 )
-LOCATION_COLUMNS = tuple(name for group in LOCATION_KEYS for name in group)
+LOCATION_COLUMNS = (*(name for group in LOCATION_KEYS for name in group), "sector")
 
 _NAMES = {
     Dimension(length=1): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual",
-    Dimension(time=1): "t0 dt",
+    Dimension(time=1): "t0 dt residual_time",
     Dimension(1, -1): "vp0 vs0 v2h v2l v4bar v4h v4l vnmo vslow vfast",
     Dimension(2, -2): "w20 w22c w22s",
     Dimension(4, -4): "w40 w42c w42s w44c w44s",
     Dimension(angle=True): "angle azimuth strike psi2l psi42 psi44",
     Dimension(): "delta delta1 delta2 delta3 eps eps1 eps2 gamma gamma1 gamma2 eta eta1 eta2 aniso semblance weight "
     "amplitude reliability r1 r2 r3 order flag misfit layer horizon trace "
-    "location location2 location3 crossline inline bin cdp cmp",
+    "fold tile eta_weight sector location location2 location3 crossline inline bin cdp cmp",
 }
 _DIMENSIONS = {name: dimension for dimension, names in _NAMES.items() for name in names.split()}
-_ALIASES = {"vp": "vp0", "vs": "vs0", "thick": "thickness", "azim": "azimuth", "xline": "crossline", "iline": "inline"}
+_ALIASES = {
+    "vp": "vp0",
+    "vs": "vs0",
+    "thick": "thickness",
+    "azim": "azimuth",
+    "time": "t0",
+    "twt": "t0",
+    "velocity": "vnmo",
+    "vrms": "vnmo",
+    "xline": "crossline",
+    "iline": "inline",
+}
 _SPELT_OUT = {"δ": "delta", "ε": "eps", "epsilon": "eps", "γ": "gamma", "η": "eta", "ψ": "psi"}
 
 # Azimuths by their period in degrees. With compass bearings they are renamed, so that neither passes for the other.

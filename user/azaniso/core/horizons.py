@@ -5,10 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from azaniso.core import columns, units
-from azaniso.core.axis import Axis, count_of
+from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.locations import by_location
+from azaniso.core.places import Places, blended, places_of, weights_between
 from azaniso.core.report import require
-from azaniso.core.table import Table
+from azaniso.core.table import Table, rows_of
 from azaniso.core.volume import Volume
 
 
@@ -40,3 +41,15 @@ def _from_grid(grid: Volume, column: str, locations: Sequence[Axis]) -> Table:
     own = axes[1:] if first else axes[: len(places)]
     unit = next((axis.unit for axis in grid.axes if axis.label.lower() == "depth" and units.is_length(axis.unit)), "")
     return Table({column: values}, (Axis(count, 1.0, label="Horizon"), *own), unit)
+
+
+def horizon_times(horizons: Table | Volume, places: Places) -> Array:
+    """(location, horizon) times, from the top down, interpolated between the picks and across their gaps."""
+    table = horizon_table(horizons, "t0", places.axes)
+    known = rows_of(table, "t0")
+    known = np.where((known >= 0) & (known < 1e20), known, np.nan)  # interpreters' nulls are -999.25 or 1e30
+    require(not (known > 60).any(), 'horizons= has times over 60 s; if they are ms, say so, as in "t0 (ms)"')
+    found = [
+        blended(times, *weights_between(places_of(table), places, "horizons=", np.isfinite(times))) for times in known.T
+    ]
+    return np.stack(sorted(found, key=lambda times: float(times.mean())), axis=1)

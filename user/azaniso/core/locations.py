@@ -23,7 +23,7 @@ def axis_names(axes: Sequence[Axis]) -> list[str]:
     if rank == 0 and names[0] not in columns.LOCATION_COLUMNS:
         names[0], rank = "row", 1
     places = names[rank:]
-    if len(set(places)) < len(places) or not any(set(places) <= set(group) for group in columns.LOCATION_KEYS):
+    if len(set(places)) < len(places) or not any(set(places) <= {*group, "sector"} for group in columns.LOCATION_KEYS):
         places = ["location", *(f"location{k}" for k in range(2, len(places) + 1))][: len(places)]
     return names[:rank] + places
 
@@ -31,7 +31,7 @@ def axis_names(axes: Sequence[Axis]) -> list[str]:
 def location_keys(table: Table) -> list[str]:
     """The columns that tell the locations of a row-by-row table apart."""
     groups = ([name for name in group if name in table] for group in columns.LOCATION_KEYS)
-    return next((group for group in groups if group), [])
+    return next((group for group in groups if group), []) + ["sector"] * ("sector" in table)
 
 
 def location_columns(table: Table, rank: int = 1) -> dict[str, Array]:
@@ -168,3 +168,9 @@ def describe_location(index: int, axes: Sequence[Axis]) -> str:
         return ""
     position = np.unravel_index(index, [axis.n for axis in axes], order="F")
     return " at " + ", ".join(f"{a.label or 'location'} {a.o + a.d * k:g}" for a, k in zip(axes, position, strict=True))
+
+
+def joined(blocks: Sequence[Table], axes: Sequence[Axis]) -> Table:
+    """Blocks of a survey as one table."""
+    merged = {name: np.concatenate([rows_of(block, name) for block in blocks]) for name in blocks[0]}
+    return Table(merged, (blocks[0].axes[0], *axes), blocks[0].unit)

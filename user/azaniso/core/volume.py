@@ -1,6 +1,7 @@
 """Samples on regular axes: gathers, images and gridded models."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,10 +14,12 @@ class Volume:
     """An array with its axes.
 
     `axes` are in RSF order, fastest first, so `axes[0]` describes the last dimension of `data`.
+    `header` holds the few numbers that travel with it, such as a scan's `maxoffset`.
     """
 
     data: Array
     axes: tuple[Axis, ...]
+    header: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         data, shape = np.asarray(self.data), shape_of(self.axes)

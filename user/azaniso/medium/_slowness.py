@@ -34,6 +34,30 @@ def vertical_slowness(c: Array, px: float, py: float) -> float:
 
 
 @kernel
+def determinant_slopes(c: Array, x: float, y: float, z: float) -> tuple[float, float, float]:
+    """Derivatives of det(Christoffel - I) by the squared slownesses along the layer's axes."""
+    a, b = c[C11] * x + c[C66] * y + c[C55] * z - 1, c[C66] * x + c[C22] * y + c[C44] * z - 1
+    d, triple = c[C55] * x + c[C44] * y + c[C33] * z - 1, 2 * c[S12] * c[S13] * c[S23]
+    xy, xz, yz = c[S12] ** 2, c[S13] ** 2, c[S23] ** 2
+    by_a, by_b, by_d = b * d - yz * y * z, a * d - xz * x * z, a * b - xy * x * y
+    return (
+        c[C11] * by_a + c[C66] * by_b + c[C55] * by_d - b * xz * z - d * xy * y + triple * y * z,
+        c[C66] * by_a + c[C22] * by_b + c[C44] * by_d - a * yz * z - d * xy * x + triple * x * z,
+        c[C55] * by_a + c[C44] * by_b + c[C33] * by_d - a * yz * y - b * xz * x + triple * x * y,
+    )
+
+
+@kernel
+def slowness_slopes(c: Array, px: float, py: float) -> tuple[float, float, float]:
+    """q, dq/dpx and dq/dpy, by implicit differentiation of the Christoffel determinant."""
+    q = vertical_slowness(c, px, py)
+    u, v = c[COS] * px + c[SIN] * py, c[COS] * py - c[SIN] * px
+    by_x, by_y, by_z = determinant_slopes(c, u * u, v * v, q * q)
+    along, across = -u * by_x / (q * by_z), -v * by_y / (q * by_z)
+    return q, c[COS] * along - c[SIN] * across, c[SIN] * along + c[COS] * across
+
+
+@kernel
 def phase_slowness(c: Array, angle: float, azimuth: float) -> tuple[float, float, float]:
     """The slowness vector at a phase angle from the vertical and an azimuth, both in degrees."""
     sine, nz = math.sin(math.radians(angle)), math.cos(math.radians(angle))

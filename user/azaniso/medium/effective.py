@@ -135,6 +135,7 @@ def series_of(table: Table, what: str) -> Series:
         need_columns(table, what, "vfast", "azimuth")
         names = {"v2l": "vslow", "v2h": "vfast", "psi2l": "azimuth", "v2h_std": "vfast_std"}
         table = table.assign(**{new: table[old] for new, old in names.items() if old in table})
+        table = table.assign(psi2l=np.where(table["v2l"] == table["v2h"], 0.0, table["psi2l"]))
     if all(name in table for name in NAMES[:3]):
         need_columns(table, what, "t0")
         coefficients = np.stack([rows_of(table, name) for name in NAMES], axis=-1)

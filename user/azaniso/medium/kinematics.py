@@ -7,6 +7,7 @@ import numpy as np
 
 from azaniso.core.axis import Array
 from azaniso.medium import _slowness
+from azaniso.medium._two_point import fill_rays, fill_reflection_times
 from azaniso.medium.layers import Layers
 
 
@@ -38,3 +39,17 @@ def image_depths(earth: Layers, background: Layers, location: int, angle: Array,
     media = (part[location] for layers in (earth, background) for part in (layers.thickness, layers.stiffness))
     _slowness.fill_image_depths(*_dense(*media, angle, azimuth, depth, rate))
     return depth, rate
+
+
+def reflection_times(earth: Layers, location: Array, x: Array, y: Array) -> Array:
+    """Exact (trace, horizon) two-way times at offset vectors, each trace over the layers at its `location`."""
+    times = np.empty((len(x), earth.thickness.shape[1]))
+    fill_reflection_times(np.array(location, dtype=np.int64), *_dense(earth.thickness, earth.stiffness, x, y, times))
+    return times
+
+
+def rays_through(layers: Layers, x: Array, y: Array) -> Array:
+    """Time, px and py, stacked, of the reflection from the base of all layers at (location, trace) offsets."""
+    out = np.empty((3, *x.shape))
+    fill_rays(*_dense(layers.thickness, layers.stiffness, x, y, out))
+    return out

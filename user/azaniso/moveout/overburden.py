@@ -38,12 +38,28 @@ class _Model:
         )
         return _Model(times[:, used], *rest)
 
+    def layers(self, shear_ratio: Array | float) -> tuple[Layers, Array]:
+        """As orthorhombic layers, with the sum of their own coefficients times their times."""
+        medium = stiffness(harmonics.layer_of(self.coefficients, self.vp0, shear_ratio, _ETA_RANGE))
+        present = self.times > 0
+        layers = Layers(np.where(present, self.times * self.vp0 / 2, 0), medium)
+        return layers, np.where(present[..., None], self.times[..., None] * layers.coefficients, 0).sum(axis=1)
+
     def beyond_fourth_order(self, picks: Intercepts, shear_ratio: Array) -> Array:
         """The exact intercept times, less the rational form with these layers' own coefficients."""
-        medium = stiffness(harmonics.layer_of(self.coefficients, self.vp0, shear_ratio[:, None], _ETA_RANGE))
-        layers, t0 = Layers(self.times * self.vp0 / 2, medium), self.times.sum(axis=1)
-        moments = np.where(self.times[..., None] > 0, self.times[..., None] * layers.coefficients, 0).sum(axis=1)
+        (layers, moments), t0 = self.layers(shear_ratio[:, None]), self.times.sum(axis=1)
         return intercept_times(layers, picks.px, picks.py) - rational_times(picks, t0, moments / t0[:, None])
+
+
+@dataclass(frozen=True)
+class Split:
+    """A working model down to a horizon, and the part of it `above` the horizon's own interval."""
+
+    whole: Layers
+    above: Layers
+    top: Array  # the time through the layers above
+    moments: Array  # their coefficients times their times
+    local: Array  # the interval's coefficients
 
 
 @dataclass(frozen=True)
@@ -56,10 +72,13 @@ class _Stack:
 
 
 class Overburden:
-    """The working models of a block of locations. Horizons are added from the top down."""
+    """The working models of a block of locations. Horizons are added from the top down.
 
-    def __init__(self, background: Layers) -> None:
-        self._background = background
+    Without `known_vp0`, as for data in time, each working layer takes its NMO velocity for vp0.
+    """
+
+    def __init__(self, background: Layers, known_vp0: bool = True) -> None:
+        self._background, self._known_vp0 = background, known_vp0
         count = len(background.thickness)
         nothing = _Model(np.zeros((count, 0)), np.zeros((count, 0)), np.zeros((count, 0, 8)))
         self._stacks = [_Stack(nothing, np.zeros(count), np.zeros((count, 8)))]
@@ -74,10 +93,11 @@ class Overburden:
             [local[:, None, SECOND] * ratio[..., None], local[:, None, FOURTH] * square[..., None]], -1
         )
         coefficients[..., 3] += background.coefficients[..., 3] - mean[:, None, 3] * square
-        return _Model(background.overlap(top, base), background.vp0, coefficients)
+        vp0 = background.vp0 if self._known_vp0 else np.sqrt(coefficients[..., 0])
+        return _Model(background.overlap(top, base), vp0, coefficients)
 
-    def _model(self, t0: Array, coefficients: Array) -> _Model:
-        """The deepest stack that leaves a thick and physical interval above the horizon, with that interval."""
+    def _last_interval(self, t0: Array, coefficients: Array) -> tuple[Array, Array, Array]:
+        """The deepest stack that leaves a thick and physical interval above the horizon; its time; that interval."""
         chosen, top, local = np.zeros(len(t0), dtype=int), np.zeros(len(t0)), coefficients
         for number, stack in enumerate(self._stacks[1:], 1):
             between = (t0[:, None] * coefficients - stack.moments) / np.maximum(t0 - stack.t0, 1e-9)[:, None]
@@ -85,10 +105,23 @@ class Overburden:
             usable &= between[:, 0] > 0.15 * coefficients[:, 0]
             chosen, top = np.where(usable, number, chosen), np.where(usable, stack.t0, top)
             local = np.where(usable[:, None], between, local)
+        return chosen, top, local
+
+    def _above(self, chosen: Array) -> _Model:
         model = self._stacks[0].model
         for number in np.unique(chosen):
             model = model.above(self._stacks[number].model, chosen == number)
-        return model.above(self._interval(top, t0, local), np.isfinite(t0))
+        return model
+
+    def _model(self, t0: Array, coefficients: Array) -> _Model:
+        chosen, top, local = self._last_interval(t0, coefficients)
+        return self._above(chosen).above(self._interval(top, t0, local), np.isfinite(t0))
+
+    def split(self, t0: Array, coefficients: Array) -> Split:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            chosen, top, local = self._last_interval(t0, coefficients)
+            above, moments = self._above(chosen).layers(USUAL_SHEAR)
+            return Split(self._model(t0, coefficients).layers(USUAL_SHEAR)[0], above, top, moments, local)
 
     def remainder(self, picks: Intercepts, t0: Array, coefficients: Array, spreads: Array) -> tuple[Array, Array]:
         """What the rational form misses of tau in usual rocks, and the change in that for one spread of vs0.

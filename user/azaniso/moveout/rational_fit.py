@@ -22,7 +22,8 @@ _RELATIVE_FLOOR = 2e-5  # of t0: closer than this, the formula itself is in doub
 class Prior:
     """Parameters are t0 / `time`, S / `square`, E / `square`² and B / `square`, each about `mean`.
 
-    `std` is (alternative, location, parameter); the data choose among alternatives that have these `odds`.
+    `std` is (alternative, location, parameter); the data choose among alternatives that have these `odds`,
+    and whose own means lie `shift` from `mean`.
     """
 
     time: Array
@@ -30,6 +31,7 @@ class Prior:
     mean: Array
     std: Array
     odds: tuple[float, ...] = (1.0,)
+    shift: Array | float = 0.0
 
 
 @dataclass(frozen=True)
@@ -60,15 +62,20 @@ def _linearised(parameters: Array, bases: tuple[Array, ...], p2: Array) -> tuple
     return t0**2 * shape, jacobian
 
 
-def averaged_posterior(normal: Array, gradient: Array, std: Array, odds: tuple[float, ...]) -> tuple[Array, Array]:
-    """Mean and covariance of a linear fit about its prior mean, averaged over priors by their evidence."""
+def averaged_posterior(normal: Array, gradient: Array, prior: Prior) -> tuple[Array, Array]:
+    """Mean and covariance of a linear fit about the prior's mean, averaged over its alternatives by their evidence."""
+    std, shift = prior.std, np.broadcast_to(prior.shift, prior.std.shape)
     scaled = normal * std[..., :, None] * std[..., None, :]
     scaled += np.eye(normal.shape[-1]) * (1 + 1e-13 * np.einsum("...ii->...i", scaled)[..., None])
     covariance = np.linalg.inv(scaled) * std[..., :, None] * std[..., None, :]
-    mean = (covariance @ gradient[..., None])[..., 0]
-    # Differences from the first alternative, since the fit itself can be larger by twelve orders of magnitude.
-    gain = (mean * (std[0] ** -2 - std**-2) * mean[0]).sum(axis=-1)
-    evidence = np.log(odds)[:, None] + (gain - np.linalg.slogdet(scaled)[1]) / 2
+    moved = (covariance @ (gradient[..., None] - normal @ shift[..., None]))[..., 0]
+    mean = shift + moved
+    # Misfits relative to the first alternative's, since they can themselves be larger by twelve orders of magnitude.
+    apart = mean - mean[0]
+    misfit = (apart * ((normal @ apart[..., None])[..., 0] - 2 * moved[0] / std[0] ** 2) + (moved / std) ** 2).sum(
+        axis=-1
+    )
+    evidence = np.log(prior.odds)[:, None] - (misfit + np.linalg.slogdet(scaled)[1]) / 2
     share = np.exp(evidence - evidence.max(axis=0))
     share /= share.sum(axis=0)
     centre = np.einsum("al,ali->li", share, mean)
@@ -111,7 +118,7 @@ def fit_rational(
         weighted = jacobian.transpose(0, 2, 1) * precision[:, None]
         offset = (jacobian @ (parameters - prior.mean)[..., None])[..., 0]
         change, covariance = averaged_posterior(
-            weighted @ jacobian, (weighted @ (residual + offset)[..., None])[..., 0], prior.std, prior.odds
+            weighted @ jacobian, (weighted @ (residual + offset)[..., None])[..., 0], prior
         )
         residual += offset - (jacobian @ change[..., None])[..., 0]
         parameters = prior.mean + change

@@ -76,25 +76,49 @@ def _sane(fit: HorizonFit, prior: Prior) -> HorizonFit:
     return replace(fit, t0=t0, coefficients=coefficients, order=fit.order * good)
 
 
-def joint_fit(picks: Intercepts, background: Layers, overburden: Overburden, order: Array) -> HorizonFit:
-    """All picks at once, with harmonics for unknowns."""
+def joint_fit(
+    picks: Intercepts,
+    background: Layers,
+    overburden: Overburden,
+    order: Array,
+    moveout: str = "full",
+    hyperbolic_excess: Array | None = None,
+) -> HorizonFit:
+    """All picks at once, with harmonics for unknowns.
+
+    With `moveout` "any" the picks may also choose one eta all round, or none, or the E that makes the moveout from
+    the surface hyperbolic (`hyperbolic_excess`): gathers in time often have too few traces to pay for more.
+    With "hyperbolic" they must take the plain ellipse.
+    """
     time, square, excess = _start(picks, background)
     mean, std = np.zeros((len(time), 15)), np.ones((len(_NUISANCE), len(time), 15))
     mean[:, :2], mean[:, 4] = 1, excess
     std[..., 4:9] = _excess_spread(order) * [1, 0.5, 0.5, 0.5, 0.5]
     std[..., 9:14] = _NUISANCE[:, None, None] * np.array([1, 1, 1, 0.5, 0.5])
-    prior, scale = Prior(time, square, mean, std, _NUISANCE_ODDS), square[:, None] ** POWER
+    odds: tuple[float, ...] = _NUISANCE_ODDS
+    if moveout == "hyperbolic":
+        std, odds, order = std[:1] * np.where(np.arange(15) < 4, 1, 1e-7), (1.0,), np.minimum(order, 2)
+    if moveout == "any":
+        std[..., 4:9] = _ASSUMED_EXCESS * np.array([1.5, 0.75, 0.75, 0.4, 0.4])
+        simpler = np.repeat(std[:1], 3, axis=0)
+        simpler[0, :, 5:9], simpler[1, :, 4:9], simpler[2, :, 4:9] = 0.01, 0.01, 0.004
+        std, odds = np.concatenate([std, simpler]), (*odds, 1.0, 1.0, 0.5)
+    shift = np.zeros(std.shape)
+    if moveout == "any" and hyperbolic_excess is not None:
+        shift[-1, :, 4:9] = hyperbolic_excess / square[:, None] ** 2
+    prior, scale = Prior(time, square, mean, std, odds, shift), square[:, None] ** POWER
 
     def series(parameters: Array) -> tuple[Array, Array]:
         return parameters[:, 0] * time, harmonics.from_excess(parameters[:, 1:4], parameters[:, 4:9]) * scale
 
     bases = (picks.basis[..., :3], picks.basis, picks.basis)
-    fit = fit_rational(
-        picks,
-        bases,
-        prior,
-        lambda revised, parameters: overburden.remainder(revised, *series(parameters), parameters[:, -1]),
-    )
+
+    def remainder(revised: Intercepts, parameters: Array) -> tuple[Array, Array]:
+        if moveout == "hyperbolic":
+            return 0 * revised.tau, 0 * revised.tau
+        return overburden.remainder(revised, *series(parameters), parameters[:, -1])
+
+    fit = fit_rational(picks, bases, prior, remainder)
     slopes = np.zeros((len(time), 8, 8))
     slopes[:, SECOND, SECOND], slopes[:, 3:, 3:] = np.eye(3), 4 * np.eye(5)
     slopes[:, 3:, SECOND] = 2 * harmonics.product(fit.parameters[:, None, 1:4], np.eye(3)).transpose(0, 2, 1)

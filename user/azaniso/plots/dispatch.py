@@ -11,7 +11,7 @@ from azaniso.core.locations import by_location
 from azaniso.core.report import require, require_choice, require_positive
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
-from azaniso.plots import gathers, images, maps, profiles, style, velocities
+from azaniso.plots import gathers, images, maps, profiles, style, surveys, velocities
 
 _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "gather": gathers.gather_figure,
@@ -20,6 +20,10 @@ _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "harmonics": velocities.harmonics_figure,
     "map": maps.map_figure,
     "layers": profiles.layers_figure,
+    "cmp": surveys.cmp_figure,
+    "semblance": surveys.semblance_figure,
+    "values": surveys.value_map_figure,
+    "rose": surveys.rose_figure,
     "columns": profiles.columns_figure,
     "image": images.image_figure,
 }
@@ -27,14 +31,21 @@ _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
 
 def _volume_kind(axes: Sequence[Axis], geometry: Table | None) -> str:
     if geometry is not None:
-        return "gather" if "angle" in geometry else "image"
+        return "gather" if "angle" in geometry else "cmp"
     labels = [axis.label.lower() for axis in padded(axes, 3)]
+    named = {("time", "velocity", "eta"): "semblance", ("time", "x", "y"): "cmp"}
+    if labels[:2] == ["offset", "azimuth"]:
+        return "rose"
+    if tuple(labels[:3]) in named:
+        return named[labels[0], labels[1], labels[2]]
     return "gather" if "angle" in labels[1] and "azimuth" in labels[2] else "image"
 
 
 def _table_kind(table: Table, one_location: bool) -> str:
     if all(name in table for name in ("depth", "angle", "azimuth")):
         return "picks"
+    if "fold" in table or surveys.is_geometry(table):
+        return "values" if "fold" in table or "cdpx" in table else "rose"
     many = not one_location and count_of(by_location(table, "Row", "the table", ragged=True).axes[1:]) > 1
     if many and (
         ("strike" in table and "aniso" in table) or all(name in table for name in ("delta1", "delta2", "azimuth"))
@@ -52,7 +63,10 @@ def rank_to_show(kind: str | None, geometry: Table | None) -> Callable[[Sequence
         if is_table:
             labels = [names_of.canonical(axis.label) for axis in axes]
             return labels.index("horizon") + 1 if "horizon" in labels[1:3] and labels[0] in ("angle", "trace") else None
-        return 3 if (kind or _volume_kind(axes, geometry)) == "gather" and geometry is None else 2
+        shown = kind or _volume_kind(axes, geometry)
+        if shown == "cmp":
+            return None if geometry is not None else 3 if _volume_kind(axes, None) == "cmp" else 2
+        return 3 if shown in ("gather", "semblance") and geometry is None else 2
 
     return rank
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
+from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
@@ -33,8 +33,15 @@ def coordinates(table: Table) -> tuple[Array, Array, tuple[str, str]]:
 
 
 def spacing(x: Array, y: Array) -> float:
-    width, height = np.ptp(x), np.ptp(y)
-    return float(max(np.sqrt(width * height / len(x)), max(width, height) / len(x)) or 1.0)
+    """The usual distance between neighbouring points."""
+    from scipy.spatial import KDTree
+
+    points = np.unique(np.stack([x, y], axis=-1), axis=0)
+    return (
+        float(np.median(KDTree(points).query(points[:: max(1, len(points) // 500)], k=2)[0][:, 1]))
+        if len(points) > 1
+        else 1.0
+    )
 
 
 def paint(axes: Any, x: Array, y: Array, colours: Array) -> None:
@@ -50,7 +57,19 @@ def paint(axes: Any, x: Array, y: Array, colours: Array) -> None:
         ]
         axes.imshow(cells, origin="lower", extent=extent, interpolation="nearest")
     else:
-        axes.scatter(x, y, min(200, 40000 / len(x)), colours, lw=0, rasterized=True)
+        step = spacing(x, y)
+        dots = EllipseCollection(
+            1.25 * step,
+            1.25 * step,
+            0,
+            units="xy",
+            offsets=np.stack([x, y], -1),
+            offset_transform=axes.transData,
+            facecolors=colours,
+            rasterized=True,
+        )
+        axes.add_collection(dots, autolim=False)
+        axes.set(xlim=(x.min() - step, x.max() + step), ylim=(y.min() - step, y.max() + step))
     axes.set_aspect("equal")
 
 
@@ -78,16 +97,15 @@ def _ticks(x: Array, y: Array, strike: Array, length: Array, fade: Array) -> Lin
 
 def map_figure(request: Request) -> Figure:
     table = by_location(request.table, "Row", "the table")
-    row = table.axes[0].n if request.row is None else request.row
-    require(1 <= row <= table.axes[0].n, f"row={row} is not among the table's {table.axes[0].n} rows, from 1")
+    row = request.row_among(table)
     x, y, labels = coordinates(table)
     placed = np.isfinite(x + y)
     require(placed.any(), "no location of the table has coordinates")
-    strike, aniso, fade = (v[placed, row - 1] for v in (*_directions(table), rows_of(table, "reliability", 1.0)))
+    strike, aniso, fade = (v[placed, row] for v in (*_directions(table), rows_of(table, "reliability", 1.0)))
     x, y = x[placed], y[placed]
     fade = np.where(np.isfinite(strike + aniso), np.clip(np.nan_to_num(fade), 0, 1), 0)
     fade = np.minimum(fade / max(fade.max(), 0.5), 1)
-    top = request.clip or float(np.max(aniso[fade > 0.3], initial=0)) or 1.0
+    top = request.clip or (float(np.percentile(aniso[fade > 0.3], 99)) if (fade > 0.3).any() else 0) or 1.0
 
     shape = np.clip((np.ptp(y) + spacing(x, y)) / (np.ptp(x) + spacing(x, y)), 0.25, 1.4)
     figure, grid = style.panels(1, 2, 10.5, 1.7 + 4.6 * shape, sharex=True, sharey=True)

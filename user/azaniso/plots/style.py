@@ -32,6 +32,7 @@ SETTINGS: dict[Any, Any] = {
     "axes.titlesize": 10,
     "legend.frameon": False,
     "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 9),
     "text.parse_math": False,  # labels come from headers, where a dollar sign is just that
     "pdf.fonttype": 42,
     "svg.hashsalt": "azaniso",
@@ -76,6 +77,12 @@ class Request:
         total, index = count_of(locations), self.location or 0
         require(total == 1 or 0 <= index < total, f"location={index} is not among the {total} locations, from 0")
         return index if total > 1 else 0
+
+    def row_among(self, table: Table) -> int:
+        """From 0."""
+        row = table.axes[0].n if self.row is None else self.row
+        require(1 <= row <= table.axes[0].n, f"row={row} is not among the table's {table.axes[0].n} rows, from 1")
+        return row - 1
 
     def at_location(self, table: Table, rank: int = 1) -> Table:
         index = self.index_among(table.axes[rank:])

@@ -2,14 +2,14 @@
 
 import contextlib
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from azaniso.core import columns
 from azaniso.core.axis import Array, Axis
-from azaniso.core.report import require
+from azaniso.core.report import AzanisoError, require
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
 from azaniso.rsf import header, session, table_format
@@ -17,6 +17,7 @@ from azaniso.rsf.input import Input
 from azaniso.rsf.output import Destination, Output
 
 Source = str | os.PathLike[str] | Input
+_CARRIED = ("maxoffset", "fold", "stretch", "classic", "objective")
 
 
 @contextlib.contextmanager
@@ -38,10 +39,14 @@ def all_axes(source: Input) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
+def header_of(source: Input) -> dict[str, float]:
+    return {key: value for key in _CARRIED if (value := source.float(key)) is not None}
+
+
 def read(source: Source) -> Volume | Table:
     """Read a whole file: a `Table` if it is text or has `fields=`, otherwise a `Volume`."""
     with _opened(source) as file:
-        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file))
+        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file), header_of(file))
 
 
 def read_table(source: Source) -> Table:
@@ -79,13 +84,35 @@ def begin(output: Output, content: Volume | Table, axes: Sequence[Axis]) -> None
     if isinstance(content, Table):
         keys, first, _ = table_format.encode(Table(dict.fromkeys(content, 0.0), unit=content.unit))
         axes = (first, *axes)
-    elif np.iscomplexobj(content.data):
-        output.settype("complex")
+    else:
+        keys |= content.header
+        if np.iscomplexobj(content.data):
+            output.settype("complex")
     last = max([len(axes), *(k for k in range(1, header.MAX_AXES + 1) if f"n{k}" in inherited)])
     for number in range(1, last + 1):
         output.putaxis(axes[number - 1] if number <= len(axes) else Axis(1), number)
     for key, value in keys.items():
         output.put(key, value)
+
+
+def write_samples(output: Output, axes: Sequence[Axis], blocks: Iterable[Array]) -> None:
+    begin(output, Volume(np.zeros(1), (Axis(1),)), axes)
+    for block in blocks:
+        output.write(block)
+
+
+def number_or_file(tag: str) -> float | Volume | Table:
+    """What a parameter holds: a number, or else the contents of the file that it names."""
+    text = session.path_of(tag)
+    with contextlib.suppress(AzanisoError):
+        return header.to_float(text, tag)
+    return read(text)
+
+
+def protect(path: str) -> None:
+    """Keep outputs off a file that is read by other means than `Input`."""
+    if found := session.identity(path):
+        session.current().inputs.add(found)
 
 
 def samples_of(content: Volume | Table) -> Array:

@@ -190,6 +190,16 @@ class Input:
         self.form, self._dtype = "native", self._dtype.newbyteorder("=")
         self._rewind()
 
+    def _traces(self, numbers: Array) -> Array:
+        """The traces with these numbers. Unless they are simply the next, the file must be on disk: see `_keep`."""
+        length = self.axis(1).n
+        traces = np.empty((len(numbers), length), dtype=self._dtype.newbyteorder("="))
+        edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1), len(numbers)] if len(numbers) else []
+        for first, end in zip(edges[:-1], edges[1:], strict=True):
+            self.skip(Int(numbers[first]) * length - self._position)
+            traces[first:end] = self.read(shape=(Int(end - first), length))
+        return traces
+
     def _rewind(self) -> None:
         self._stream.seek(self._start)
         self._position = 0

@@ -130,6 +130,10 @@ class Output(Destination):
         self._held_header = b""
         self._written = 0
 
+    @property
+    def _begun(self) -> bool:
+        return self._samples is not None
+
     def put(self, key: str, value: object) -> None:
         require(self._samples is None, f"{key}= comes after the first samples; set the whole header before writing")
         self._values[key] = value

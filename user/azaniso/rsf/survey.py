@@ -4,7 +4,7 @@ import pickle
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -22,6 +22,22 @@ _BLOCK_SAMPLES = 1 << 23
 _BLOCK_LOCATIONS = 1 << 12
 
 Content = Volume | Table
+
+
+class Blocks(Protocol):
+    """Whatever can be read in blocks of locations."""
+
+    @property
+    def locations(self) -> tuple[Axis, ...]: ...
+    def spans(self, cost: int = 0) -> list[range]: ...
+    def read(self, span: range) -> Any: ...
+
+
+def even_spans(total: int, cost: int, multiple: int = 0) -> list[range]:
+    """Blocks that fit in memory, of a `multiple` of locations: by default, one for each core."""
+    multiple = multiple or thread_count()
+    size = max(1, min(_BLOCK_SAMPLES // cost, _BLOCK_LOCATIONS) // multiple) * multiple
+    return [range(first, min(first + size, total)) for first in range(0, total, size)]
 
 
 @dataclass(frozen=True)
@@ -58,10 +74,7 @@ class Survey:
 
     def spans(self, cost: int = 0) -> list[range]:
         """The locations of each block. `cost` is the samples held for one location, if more than its gather."""
-        fitting = _BLOCK_SAMPLES // max(cost, self.gather_size)
-        size = max(1, min(fitting, _BLOCK_LOCATIONS) // thread_count()) * thread_count()
-        total = count_of(self.locations)
-        return [range(first, min(first + size, total)) for first in range(0, total, size)]
+        return even_spans(count_of(self.locations), max(cost, self.gather_size))
 
     def read(self, span: range) -> Content:
         """The next block, with its locations along one axis."""
@@ -70,7 +83,7 @@ class Survey:
             return take_locations(self.source, slice(span.start, span.stop), [along], self.rank)
         axes = (*self.gather_axes, along)
         if not table_format.is_table(self.source):
-            return Volume(self.source.read(shape=shape_of(axes)), axes)
+            return Volume(self.source.read(shape=shape_of(axes)), axes, files.header_of(self.source))
         names = table_format.field_names(self.source)
         samples = self.source.read(shape=(*shape_of(axes), len(names)))
         return table_format.decode(samples, names, axes, table_format.length_unit(self.source))
@@ -116,10 +129,10 @@ class Spool:
         self._file = tempfile.TemporaryFile(dir=datapath.scratch_folder())  # noqa: SIM115 - closed on exit
         self._count = 0
 
-    def keep(self, result: Any, passed_on: Any = None) -> Any:
-        pickle.dump(result, self._file)
-        self._count += 1
-        return passed_on
+    def keep(self, results: Iterable[Any]) -> None:
+        for result in results:
+            pickle.dump(result, self._file)
+            self._count += 1
 
     def __iter__(self) -> Iterator[Any]:
         self._file.seek(0)
@@ -137,7 +150,9 @@ def block_axis(span: range) -> Axis:
 
 
 def _slicer(value: Any, locations: Sequence[Axis], name: str) -> Callable[[range], Any]:
-    """What gives a block its part of a table that is grouped by location, or of an array with one entry each."""
+    """What gives a block its part of a table that is grouped by location, of an array, or of a field."""
+    if hasattr(value, "for_span"):
+        return value.for_span
     if isinstance(value, np.ndarray):
         return lambda span: value[span.start : span.stop]
     if not isinstance(value, Table) or count_of(value.axes[1:]) == 1:
@@ -147,7 +162,7 @@ def _slicer(value: Any, locations: Sequence[Axis], name: str) -> Callable[[range
 
 
 def map_blocks(
-    work: Callable[..., Any], survey: Survey, per_location: Mapping[str, Any] | None = None, cost: int = 0
+    work: Callable[..., Any], survey: Blocks, per_location: Mapping[str, Any] | None = None, cost: int = 0
 ) -> Iterator[Any]:
     """The result of `work(block, **per_location)` for each block in turn, with a progress bar on a terminal."""
     slicers = {name: _slicer(value, survey.locations, name) for name, value in (per_location or {}).items()}
@@ -167,12 +182,24 @@ def _with_progress(spans: Sequence[range]) -> Iterator[range]:
             bar.update(len(span))
 
 
-def write_blocks(results: Iterable[Any], locations: Sequence[Axis], *outputs: Output | None) -> None:
-    """Write results, one for each output, with their last axis turned back into the survey's locations."""
-    for number, result in enumerate(results):
-        for output, content in zip(outputs, result if isinstance(result, tuple) else (result,), strict=True):
-            if output is None:
-                continue
-            if number == 0:
-                files.begin(output, content, (*content.axes[:-1], *locations))
-            output.write(files.samples_of(content))
+def write_block(output: Output | None, content: Content | None, locations: Sequence[Axis]) -> None:
+    """Append a result, with its last axis turned back into the survey's locations."""
+    if output is not None and content is not None:
+        if not output._begun:
+            files.begin(output, content, (*content.axes[:-1], *locations))
+        output.write(files.samples_of(content))
+
+
+def write_blocks(results: Iterable[Content | None], locations: Sequence[Axis], output: Output | None) -> None:
+    for content in results:
+        write_block(output, content, locations)
+        del content  # so that one block is freed before the next is made
+
+
+def with_side_output(
+    pairs: Iterable[tuple[Any, Content | None]], locations: Sequence[Axis], output: Output | None
+) -> Iterator[Any]:
+    """The first of each pair, while the second goes to an output."""
+    for main, side in pairs:
+        write_block(output, side, locations)
+        yield main

@@ -1,0 +1,58 @@
+#!/usr/bin/env python3
+"""Model CMP gathers of flat layers, with exact elastic or acoustic reflection times.
+
+sfazcmp < layers.csv nx=61 dx=0.05 > line.rsf
+sfazcmp < layers.csv nx=21 dx=0.2 ox=-2 ny=21 dy=0.2 oy=-2 > wide.rsf
+sfazcmp < layers.csv geometry=geometry.rsf > traces.rsf
+
+Offsets are full offsets. Each location of the layer table gives a gather; where the
+geometry has bins, each trace lies over the nearest location instead.
+"""
+
+from azaniso import rsf
+from azaniso.core.axis import Axis
+from azaniso.core.locations import repeated
+from azaniso.core.report import require, require_positive
+from azaniso.medium.layers import layer_table
+from azaniso.rsf import cmp_survey, files
+
+
+@rsf.program
+def main() -> None:
+    par = rsf.Par()
+    nt = par.int("nt")  # time samples; by default, to past the last arrival
+    dt = par.float("dt", 0.004)  # time step, in seconds
+    ot = par.float("ot", 0.0)  # first time
+    nx = par.int("nx")  # number of offsets, or of x offsets; by default 61, to twice the depth or so
+    dx = par.float("dx")  # their step
+    ox = par.float("ox", 0.0)  # the first of them
+    ny = par.int("ny")  # number of y offsets, for 3-D gathers
+    dy = par.float("dy")  # their step; by default dx
+    oy = par.float("oy")  # the first of them; by default ox
+    azimuth = par.float("azimuth", 0.0)  # direction of a 2-D line, in degrees counter-clockwise from x
+    frequency = par.float("frequency", 25.0)  # peak frequency of the Ricker wavelet, in Hz
+    noise = par.float("noise", 0.0)  # rms of band-limited noise, as a fraction of the peak amplitude
+    missing = par.float("missing", 0.0)  # fraction of dead traces
+    seed = par.int("seed", 1)  # seed of the noise and the dead traces
+    copies = par.int("copies", 1)  # repeat a one-location model this many times, each with its own noise
+    require_positive(nx=nx, ny=ny, dx=dx, dy=dy, copies=copies)
+    require((nx is None) == (dx is None) and (nx or not ny), "nx= and dx= go together, and ny= needs them; give both")
+    geometry = None
+    if "geometry" in par:
+        traces = rsf.Input("geometry")  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
+        geometry = cmp_survey.read_geometry(traces)
+    source = rsf.Input()
+
+    from azaniso.modelling.cmp_gathers import plan_cmp_modelling
+    from azaniso.modelling.recording import Recording
+
+    layers = repeated(layer_table(files.read_table(source), "the layer table"), copies)
+    offset = Axis(nx, ox, dx) if nx and dx else None
+    across = Axis(ny, ox if oy is None else oy, dy or dx) if ny and dx else None
+    plan = plan_cmp_modelling(layers, (nt, ot, dt), offset, across, azimuth, geometry, Recording(frequency, noise, missing), seed)
+    output = rsf.Output()
+    files.write_samples(output, plan.axes, plan.blocks())
+
+
+if __name__ == "__main__":
+    main()

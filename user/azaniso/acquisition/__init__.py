@@ -1,0 +1,1 @@
+"""Survey geometry: offsets, bins, sectors and tiles."""

@@ -1,0 +1,47 @@
+"""CMP gathers in a file, read in blocks; and geometry in any of its forms."""
+
+from dataclasses import dataclass
+
+from azaniso.acquisition.cmps import CmpLayout, Cmps, cmp_layout
+from azaniso.core.axis import Axis
+from azaniso.core.table import Table
+from azaniso.rsf import files, survey, table_format
+from azaniso.rsf.input import Input
+
+
+def read_geometry(source: Input) -> Table:
+    """A geometry table, or the `tfile=` of sfsegyread."""
+    if table_format.is_table(source) or source.type != "int":
+        return files.read_table(source)
+    from azaniso.segy import headers
+
+    return headers.geometry_of(headers.tfile_fields(source.read()), "")
+
+
+@dataclass(frozen=True)
+class CmpSurvey:
+    source: Input
+    layout: CmpLayout
+    skip_nan: bool
+    multiple: int = 0  # of locations in a block
+
+    @property
+    def locations(self) -> tuple[Axis, ...]:
+        return self.layout.places.axes
+
+    def spans(self, cost: int = 0) -> list[range]:
+        if not self.layout.is_sorted:
+            self.source._keep()
+        return survey.even_spans(
+            self.layout.places.count, max(cost, self.layout.most_traces * self.layout.time.n), self.multiple
+        )
+
+    def read(self, span: range) -> Cmps:
+        return self.layout.block(span, self.source._traces(self.layout.trace_numbers(span)), self.skip_nan)
+
+
+def layout_of(
+    source: Input, geometry: Table | None, half: bool, azimuthal: bool = False, by_sector: bool = True
+) -> CmpLayout:
+    survey.gathers_of(source, 1)
+    return cmp_layout(files.all_axes(source), geometry, half, azimuthal, by_sector)

@@ -1,0 +1,1 @@
+"""Velocity analysis and moveout correction of CMP gathers, in time."""
