@@ -2,13 +2,15 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, angle_gathers, time_domain
+from benchmarks import accuracy, angle_gathers, dix, time_domain
 from benchmarks.harness import Bench
 
 JOBS = {
     job.__name__: job
     for job in (
         angle_gathers.eightpar,
+        dix.cdix,
+        dix.cdix_accuracy,
         time_domain.scan,
         time_domain.nmo,
         accuracy.vvaz_accuracy,

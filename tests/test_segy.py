@@ -126,7 +126,15 @@ def test_a_text_table_supplies_the_geometry(sh):
 @pytest.mark.parametrize(("rotation", "jitter"), [(0, 0), (27, 1.5), (-61, 0)])
 def test_blank_bins_are_found_from_the_coordinates(tmp_path, rotation, jitter):
     survey = az.land_survey(
-        (900, 900), 50, 200, 600, source_interval=60, rotation=rotation, origin=(5e5, 6e6), jitter=jitter
+        (900, 900),
+        50,
+        240,
+        600,
+        source_interval=60,
+        source_line_spacing=200,
+        rotation=rotation,
+        origin=(5e5, 6e6),
+        jitter=jitter,
     )
     path = make_segy(
         tmp_path / "a",

@@ -27,11 +27,11 @@ def scattered(count, reach=1.8, seed=0):
 
 
 def peak_times(gather, t0, reach=0.04):
-    """Of each trace near t0, by a parabola; NaN where it is muted."""
+    """Of each trace near t0, by a parabola; muted traces are left out."""
     axis = gather.axes[0]
     first = round((t0 - reach - axis.o) / axis.d)
     window = gather.data.reshape(-1, axis.n)[:, first : first + round(2 * reach / axis.d)]
-    window = window[window.all(axis=1)]
+    window = window[window.max(axis=1) > 0.3 * window.max()]
     k = np.clip(window.argmax(axis=1), 1, window.shape[1] - 2)
     left, middle, right = (window[np.arange(len(k)), k + d] for d in (-1, 0, 1))
     return axis.o + axis.d * (first + k + (left - right) / (2 * (left - 2 * middle + right)))

@@ -21,7 +21,7 @@ def main() -> None:
     given = par.string("velocity")  # a number, or a file
     eta = par.float("eta")  # one eta for all times, in place of any in the table
     inverse = par.bool("inv", False)  # put the moveout back
-    stretch = par.float("stretch", 1.0)  # mute where the wavelet would be longer by more than this fraction; 0 mutes nothing
+    stretch = par.float("stretch", 1.0)  # mute where t/t0 - 1, the stretch of the wavelet, is above this; 0 mutes nothing
     formula = par.string("formula", "classic")  # classic or generalized, as in the scan that gave eta
     half = par.bool("half", False)  # the offsets are half offsets
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping

@@ -16,6 +16,7 @@ The kind of plot follows from the file unless kind= names it:
   semblance   a scan, with picks over it
   values      a map of fold, or of any columns
   rose        traces by offset and azimuth
+  section     layers or a gridded model along a line
   columns     any table
   image       any volume
 """

@@ -11,6 +11,7 @@ at each location, led by their coordinates.
 
 from azaniso import rsf
 from azaniso.core.report import require
+from azaniso.core.volume import Volume
 from azaniso.reports import comparison, compass, text
 from azaniso.rsf import files, table_format
 from azaniso.rsf.output import Destination
@@ -21,11 +22,13 @@ def main() -> None:
     par = rsf.Par()
     as_rsf = par.bool("rsf", False)  # write RSF
     as_text = par.bool("text", False)  # write aligned text for reading
+    as_grid = par.bool("grid", False)  # write the one column in columns= as a plain RSF volume
     wanted = par.string("columns")  # the columns to keep, with commas
     with_units = par.bool("units", False)  # put units in the header row, so that they survive being read again
     unit = par.string("unit")  # convert lengths and velocities to m, km or ft; or state an unstated unit
     bearings = par.bool("compass", False)  # give azimuths clockwise from north (y), in columns named azimuth_compass and so on
-    require(not (as_rsf and as_text), "rsf=y and text=y are both given; keep one")
+    require(as_rsf + as_text + as_grid < 2, "more than one of rsf=y, text=y and grid=y is given; keep one")
+    require(not as_grid or (wanted and "," not in wanted), "grid=y needs columns= with one name")
 
     source = rsf.Input()
     table = files.read_table(source) if table_format.is_table(source) else files.numbered_columns(source)
@@ -38,9 +41,9 @@ def main() -> None:
         true_table = files.read_table(truth)
         table = comparison.compare_tables(table, compass.to_compass(true_table) if bearings else true_table)
 
-    if as_rsf:
+    if as_rsf or as_grid:
         output = rsf.Output()
-        files.write(output, table)
+        files.write(output, Volume(table[list(table)[-1]], table.axes) if as_grid else table)
     elif as_text:
         lines = comparison.comparison_text(table) if "truth" in par else text.aligned_text(table, with_units)
         Destination().stream.write(lines.encode())

@@ -7,8 +7,12 @@ from .core.report import AzanisoError as AzanisoError
 from .core.report import AzanisoWarning as AzanisoWarning
 from .core.table import Table as Table
 from .core.volume import Volume as Volume
+from .dix.constrained import constrained_dix as constrained_dix
+from .dix.constrained import effective_curves as effective_curves
 from .dix.generalized import generalized_dix as generalized_dix
 from .dix.interval import interval_model as interval_model
+from .dix.thomsen import depth_grid as depth_grid
+from .dix.thomsen import thomsen_model as thomsen_model
 from .medium.effective import exact_effective as exact_effective
 from .modelling.angle_gathers import model_angle_gathers as model_angle_gathers
 from .modelling.cmp_gathers import model_cmp_gathers as model_cmp_gathers
@@ -23,6 +27,7 @@ from .reports.comparison import compare_tables as compare_tables
 from .rsf.files import read as read
 from .rsf.files import read_table as read_table
 from .rsf.files import write as write
+from .rsf.las import read_sonic as read_sonic
 from .segy.reading import read_segy as read_segy
 from .segy.writing import write_segy as write_segy
 from .velocity.nmo import nmo_correct as nmo_correct

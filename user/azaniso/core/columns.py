@@ -40,8 +40,10 @@ LOCATION_COLUMNS = (*(name for group in LOCATION_KEYS for name in group), "secto
 
 _NAMES = {
     Dimension(length=1): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual",
-    Dimension(time=1): "t0 dt residual_time",
+    Dimension(time=1): "t0 dt owt residual_time",
     Dimension(1, -1): "vp0 vs0 v2h v2l v4bar v4h v4l vnmo vslow vfast",
+    Dimension(1, -2): "gradient",
+    Dimension(1, -3): "curvature",
     Dimension(2, -2): "w20 w22c w22s",
     Dimension(4, -4): "w40 w42c w42s w44c w44s",
     Dimension(angle=True): "angle azimuth strike psi2l psi42 psi44",
@@ -57,6 +59,8 @@ _ALIASES = {
     "azim": "azimuth",
     "time": "t0",
     "twt": "t0",
+    "tvd": "depth",
+    "tvdss": "depth",
     "velocity": "vnmo",
     "vrms": "vnmo",
     "xline": "crossline",

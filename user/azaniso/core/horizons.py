@@ -8,7 +8,7 @@ from azaniso.core import columns, units
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.locations import by_location
 from azaniso.core.places import Places, blended, places_of, weights_between
-from azaniso.core.report import require
+from azaniso.core.report import AzanisoError, require
 from azaniso.core.table import Table, rows_of
 from azaniso.core.volume import Volume
 
@@ -49,7 +49,18 @@ def horizon_times(horizons: Table | Volume, places: Places) -> Array:
     known = rows_of(table, "t0")
     known = np.where((known >= 0) & (known < 1e20), known, np.nan)  # interpreters' nulls are -999.25 or 1e30
     require(not (known > 60).any(), 'horizons= has times over 60 s; if they are ms, say so, as in "t0 (ms)"')
-    found = [
-        blended(times, *weights_between(places_of(table), places, "horizons=", np.isfinite(times))) for times in known.T
-    ]
-    return np.stack(sorted(found, key=lambda times: float(times.mean())), axis=1)
+    source = places_of(table)
+    found = np.stack(
+        [blended(h, *weights_between(source, places, "horizons=", np.isfinite(h))) for h in known.T], axis=1
+    )
+    order = np.argsort(found.mean(axis=0), kind="stable")
+    for k, (upper, lower) in enumerate(zip(order[:-1], order[1:], strict=True), 1):
+        # Where both are picked, that decides. A gap in one may be where it pinches out.
+        both = np.isfinite(known[:, upper] + known[:, lower]).sum() > 1
+        times, where = (known, source) if both else (found, places)
+        if len(crossed := np.flatnonzero(times[:, upper] > times[:, lower] + 1e-3)):
+            place = ", ".join(f"{name} {values[crossed[0]]:.10g}" for name, values in where.coordinates().items())
+            raise AzanisoError(
+                f"horizons {k} and {k + 1} cross at {place or 'their one location'}; pick them again there"
+            )
+    return np.maximum.accumulate(found[:, order], axis=1)

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
+from azaniso.core.axis import Array
 from azaniso.core.locations import by_location
+from azaniso.core.places import places_of
 from azaniso.core.report import require, require_choice, require_within, tally
 from azaniso.core.table import Table, rows_of
-from azaniso.dix.lateral import pooled, radii_for
+from azaniso.dix.lateral import Smoother
 from azaniso.medium import harmonics
 from azaniso.medium.effective import Series, result_table, series_columns, series_of
 from azaniso.medium.harmonics import FOURTH, POWER
@@ -46,9 +47,7 @@ def _filled_times(t0: Array) -> Array:
     return known
 
 
-def _constrained(
-    series: Series, covariance: Array, damp: float, places: Sequence[Axis], radii: Sequence[float]
-) -> Series:
+def _constrained(series: Series, covariance: Array, damp: float, smoother: Smoother) -> Series:
     """Weighted least squares for each coefficient, with its means drawn together and its harmonics toward 0."""
     t0, count = _filled_times(series.t0), series.t0.shape[1]
     averaging = np.tril(np.ones((count, count))) * (t0 - _above(t0))[:, None, :] / t0[:, :, None]
@@ -63,11 +62,9 @@ def _constrained(
         normal, data = weighted @ averaging, weighted @ np.nan_to_num(series.coefficients[..., k, None])
         shape = damp**2 * (steps.T @ steps if k in (0, 3) else np.eye(count)) + 1e-9 * np.eye(count)
         prior = shape / (_LAYER_SPREAD[k] * square[:, None, None] ** POWER[k]) ** 2
-        inverse = np.linalg.inv(pooled(normal, places, radii) + prior)
-        local[..., k] = (inverse @ pooled(data, places, radii))[..., 0]
-        error[..., k] = np.sqrt(
-            np.abs(np.einsum("lii->li", inverse @ (pooled(normal, places, radii, 2) + prior) @ inverse))
-        )
+        inverse = np.linalg.inv(smoother.pooled(normal) + prior)
+        local[..., k] = (inverse @ smoother.pooled(data))[..., 0]
+        error[..., k] = np.sqrt(np.abs(np.einsum("lii->li", inverse @ (smoother.pooled(normal, 2) + prior) @ inverse)))
         response[:, :, k] = np.linalg.solve(normal + prior, weighted)
     # The correlations between coefficients are those that the location's own data would give.
     own = np.einsum("liah,libh,lhab->liab", response, response, np.nan_to_num(covariance), optimize=True)
@@ -121,7 +118,7 @@ def generalized_dix(
     """
     table = by_location(effective, "Horizon", "the effective table")
     require("dt" not in table, "the table already holds values for each layer (it has dt); give effective ones")
-    radii, constraints = radii_for(smooth, table.axes[1:]), damp is not None or np.any(smooth)
+    smoother, constraints = Smoother(places_of(table), smooth), damp is not None or np.any(smooth)
     method = method or ("constrained" if constraints else "plain")
     require_choice("method", method, "plain", "constrained")
     require(method != "plain" or not constraints, "damp= and smooth= do not apply to method=plain; remove one")
@@ -134,7 +131,7 @@ def generalized_dix(
     if method == "constrained":
         assumed = np.eye(8) * (_ASSUMED_ERROR * series.coefficients[..., :1] ** POWER)[..., None] ** 2
         covariance = assumed if series.covariance is None else series.covariance
-        local = _constrained(series, covariance, 1.0 if damp is None else damp, table.axes[1:], radii)
+        local = _constrained(series, covariance, 1.0 if damp is None else damp, smoother)
     coefficients = np.where(np.isnan(differences.coefficients), np.nan, local.coefficients)
 
     known = np.isfinite(series.t0 + series.coefficients[..., :3].sum(axis=-1))

@@ -46,3 +46,31 @@ def random_earth(seed: int, elastic: bool = True, scale: float = 1.0) -> tuple[T
     }
     common = {"thickness": thickness, "vp0": vp0}
     return Table(common | earth), Table(common | {"delta": draw(0, 0.06, 3), "eps": draw(0.05, 0.15, 3)})
+
+
+def dix_earth(seed: int) -> tuple[Table, Table]:
+    """Four layers with linear velocity and constant eta, in km, and their exact picks every 50 ms."""
+    draw = np.random.default_rng(seed).uniform
+    dt, velocity, gradient, eta = (
+        draw(0.5, 0.9, 4).round(1),
+        np.sort(draw(1.7, 3.4, 4)),
+        draw(0, 0.7, 4),
+        draw(0, 0.2, 4),
+    )
+    bases, times = np.cumsum(dt), np.arange(0.0005, dt.sum(), 0.001)
+    layer = np.searchsorted(bases, times)
+    speed = velocity[layer] + gradient[layer] * (times - (bases - dt / 2)[layer])
+    second, fourth = (
+        np.cumsum(power)[49::50] / np.arange(50, len(times) + 1, 50)
+        for power in (speed**2, speed**4 * (1 + 8 * eta[layer]))
+    )
+    picks = {"t0": 0.05 * np.arange(1, len(second) + 1), "vnmo": np.sqrt(second), "eta": (fourth / second**2 - 1) / 8}
+    return Table({"t0": bases, "vnmo": velocity, "gradient": gradient, "eta": eta}), Table(picks)
+
+
+def with_pick_noise(picks: Table, copies: int, seed: int) -> Table:
+    """At that many locations, with errors of 0.5% in vnmo and 0.01 in eta."""
+    noise = np.random.default_rng(seed).standard_normal((2, copies, picks.shape[-1]))
+    return Table(
+        {"t0": picks["t0"], "vnmo": picks["vnmo"] * (1 + 0.005 * noise[0]), "eta": picks["eta"] + 0.01 * noise[1]}
+    )

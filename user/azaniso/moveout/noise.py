@@ -17,6 +17,11 @@ def masked_median(values: Array, mask: Array) -> Array:
     return np.where(count > 0, sum(middle) / 2, np.nan)[..., 0]
 
 
+def robust_weight(score: Array, settled: bool) -> Array:
+    """For squared residuals over their variance: Tukey's weight or, until a fit has settled, Huber's."""
+    return np.maximum(1 - score / _TUKEY**2, 0) ** 2 if settled else 1 / np.sqrt(np.maximum(score / 2, 1))
+
+
 def sums_by(label: Array, values: Array, labels: int) -> Array:
     """(location, label) sums."""
     flat = (label + labels * np.arange(len(label))[:, None]).ravel()
@@ -45,9 +50,7 @@ class PickNoise:
             sums_by(self._band, self._live, _BANDS) + 20
         )
         variance = np.take_along_axis(np.maximum(variance * self._spent, self._floor**2), self._band, axis=1)
-        score = size**2 / variance
-        robust = np.maximum(1 - score / _TUKEY**2, 0) ** 2 if settled else 1 / np.sqrt(np.maximum(score / 2, 1))
-        precision = self._weight * robust / variance
+        precision = self._weight * robust_weight(size**2 / variance, settled) / variance
         return precision / self._excess_variance(residual, precision)
 
     def _excess_variance(self, residual: Array, precision: Array) -> Array:

@@ -14,6 +14,7 @@ from azaniso.core.axis import Array
 from azaniso.moveout.noise import PickNoise
 from azaniso.moveout.picks import Intercepts
 
+Remainder = Callable[[Intercepts, Array], tuple[Array, Array]]
 _ITERATIONS, _REVISIONS = 8, (2, 4, 6)
 _RELATIVE_FLOOR = 2e-5  # of t0: closer than this, the formula itself is in doubt
 
@@ -32,6 +33,7 @@ class Prior:
     std: Array
     odds: tuple[float, ...] = (1.0,)
     shift: Array | float = 0.0
+    start: Array | None = None  # an earlier fit to go on from
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,7 @@ def fit_rational(
     picks: Intercepts,
     bases: tuple[Array, Array, Array],
     prior: Prior,
-    remainder: Callable[[Intercepts, Array], tuple[Array, Array]] | None = None,
+    remainder: Remainder | None = None,
 ) -> RationalFit:
     """`remainder(picks, parameters)` gives the part of tau that the formula is known to miss, and a shape by which that
     is uncertain. The last parameter is then the amount of that shape.
@@ -98,10 +100,10 @@ def fit_rational(
     noise = PickNoise(
         picks.weight, picks.angle, picks.azimuth, floor, min(prior.mean.shape[1], 1 + 2 * bases[0].shape[-1] + 2)
     )
-    parameters, tau = prior.mean.copy(), picks.tau
+    parameters, tau = prior.mean if prior.start is None else prior.start, picks.tau
     shape = residual = np.zeros(p2.shape)
     for iteration in range(_ITERATIONS):
-        if iteration in _REVISIONS:
+        if iteration in _REVISIONS or (iteration == 0 and prior.start is not None):
             picks = picks.revised(residual) if picks.revised else picks
             missed, shape = remainder(picks, parameters) if remainder else (0.0, shape)
             p2, tau = picks.p2 * prior.square[:, None], np.maximum(picks.tau - missed, 0.1 * picks.tau)

@@ -83,12 +83,13 @@ def joint_fit(
     order: Array,
     moveout: str = "full",
     hyperbolic_excess: Array | None = None,
+    start: Array | None = None,
 ) -> HorizonFit:
     """All picks at once, with harmonics for unknowns.
 
     With `moveout` "any" the picks may also choose one eta all round, or none, or the E that makes the moveout from
     the surface hyperbolic (`hyperbolic_excess`): gathers in time often have too few traces to pay for more.
-    With "hyperbolic" they must take the plain ellipse.
+    With "hyperbolic" they must take the plain ellipse. `start` holds the coefficients of an earlier fit.
     """
     time, square, excess = _start(picks, background)
     mean, std = np.zeros((len(time), 15)), np.ones((len(_NUISANCE), len(time), 15))
@@ -106,7 +107,11 @@ def joint_fit(
     shift = np.zeros(std.shape)
     if moveout == "any" and hyperbolic_excess is not None:
         shift[-1, :, 4:9] = hyperbolic_excess / square[:, None] ** 2
-    prior, scale = Prior(time, square, mean, std, odds, shift), square[:, None] ** POWER
+    scale, first = square[:, None] ** POWER, None
+    if start is not None:
+        first = mean.copy()
+        first[:, 1:4], first[:, 4:9] = (start / scale)[:, SECOND], np.clip(harmonics.excess(start / scale), -0.5, 1)
+    prior = Prior(time, square, mean, std, odds, shift, first)
 
     def series(parameters: Array) -> tuple[Array, Array]:
         return parameters[:, 0] * time, harmonics.from_excess(parameters[:, 1:4], parameters[:, 4:9]) * scale

@@ -21,7 +21,7 @@ class Mesh:
     shapes: Array  # (trace, 16): the moveout terms whose sum predicts an event
 
 
-def _shapes(angle: Array, azimuth: Array) -> Array:
+def moveout_shapes(angle: Array, azimuth: Array) -> Array:
     """1, then tan², tan⁴ and tan⁶ of the angle, each times the azimuthal harmonics that it can carry."""
     tan2 = np.tan(np.radians(np.minimum(angle, 80))) ** 2
     terms = [np.ones_like(tan2)]
@@ -42,4 +42,4 @@ def trace_mesh(angle: Array, azimuth: Array) -> Mesh:
     memory = np.exp(-np.minimum(steps / 6.0, 1 / 3))
     neighbours = np.full((len(angle), 4), -1)
     fill_neighbours(angle, azimuth, 180.0 if np.ptp(azimuth) < 180 else 360.0, neighbours)
-    return Mesh(order, np.array(starts), memory, neighbours, _shapes(angle, azimuth))
+    return Mesh(order, np.array(starts), memory, neighbours, moveout_shapes(angle, azimuth))

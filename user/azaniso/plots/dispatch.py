@@ -11,7 +11,7 @@ from azaniso.core.locations import by_location
 from azaniso.core.report import require, require_choice, require_positive
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
-from azaniso.plots import gathers, images, maps, profiles, style, surveys, velocities
+from azaniso.plots import gathers, images, maps, profiles, sections, style, surveys, velocities
 
 _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "gather": gathers.gather_figure,
@@ -24,6 +24,7 @@ _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "semblance": surveys.semblance_figure,
     "values": surveys.value_map_figure,
     "rose": surveys.rose_figure,
+    "section": sections.section_figure,
     "columns": profiles.columns_figure,
     "image": images.image_figure,
 }
@@ -46,11 +47,15 @@ def _table_kind(table: Table, one_location: bool) -> str:
         return "picks"
     if "fold" in table or surveys.is_geometry(table):
         return "values" if "fold" in table or "cdpx" in table else "rose"
+    if table.axes[0].label == "Depth":
+        return "section"
     many = not one_location and count_of(by_location(table, "Row", "the table", ragged=True).axes[1:]) > 1
     if many and (
         ("strike" in table and "aniso" in table) or all(name in table for name in ("delta1", "delta2", "azimuth"))
     ):
         return "map"
+    if many and ("gradient" in table or "thickness" in table):
+        return "section"
     if "thickness" in table and "vp0" in table:
         return "layers"
     return "velocities" if "v2h" in table or "vslow" in table else "columns"

@@ -28,9 +28,9 @@ def _fill_moveout(t0: Array, terms: Array, powers: Array, hyperbolic: bool, clas
 
 @kernel
 def correct(
-    traces: Array, powers: Array, t0: Array, terms: Array, least_slope: float, classic: bool, inverse: bool, out: Array
+    traces: Array, powers: Array, t0: Array, terms: Array, most_ratio: float, classic: bool, inverse: bool, out: Array
 ) -> None:
-    """NMO of one gather. `terms` is (8, time). Where dt/dt0 is under `least_slope` the output is muted."""
+    """NMO of one gather. `terms` is (8, time). Where t / t0 is over `most_ratio` the output is muted."""
     count, start, rate = len(t0), t0[0], (len(t0) - 1) / (t0[-1] - t0[0])
     times, hyperbolic = np.empty(count, np.float32), not terms[3:].any()
     for j in range(len(traces)):
@@ -41,7 +41,7 @@ def correct(
         for i in range(count):
             before = max(i - 1, 0)
             here, step = (times[i] - start) * rate, (times[before + 1] - times[before]) * rate
-            opened = min(opened + 1, _TAPER) if step >= least_slope and t0[i] >= 0 else 0
+            opened = min(opened + 1, _TAPER) if times[i] <= most_ratio * t0[i] + 1e-6 else 0
             if not inverse:
                 if opened:
                     result[i] = sample_at(trace, here) * np.float32(opened / _TAPER)

@@ -20,8 +20,8 @@ def corrected(block: Cmps, field: MoveoutField, inverse: bool, stretch: float, f
     require_within(0, np.inf, stretch=stretch)
     require(block.time.n > 1, "the traces have one sample; NMO needs more")
     result, t0 = np.empty_like(block.traces), block.time.values
-    slope, shared = (
-        1 / (1 + stretch) if stretch else -np.inf,
+    ratio, shared = (
+        1.0 + stretch if stretch else 1e9,
         offset_powers(block.x[block.gather(0)], block.y[block.gather(0)]),
     )
 
@@ -36,7 +36,7 @@ def corrected(block: Cmps, field: MoveoutField, inverse: bool, stretch: float, f
                 powers,
                 t0.astype(np.float32),
                 terms[k % len(terms)],
-                slope,
+                ratio,
                 formula == "classic" and field.kind == "vti",
                 inverse,
                 result[traces],
@@ -82,7 +82,7 @@ def nmo_correct(
         (time, CMP) of velocities or (time, 3, CMP) of the squared slownesses that sfnmo3 reads. Tables are
         interpolated in time and between their locations.
     eta : one eta for all times, in place of the table's.
-    stretch : mute where the wavelet would be longer by more than this fraction; 0 mutes nothing.
+    stretch : mute where t / t0 - 1, the stretch of the wavelet, is above this; 0 mutes nothing.
     formula : "classic" (Alkhalifah and Tsvankin) or "generalized" (Fomel and Stovas), as in the scan that gave
         eta. The eight parameters always take the second.
     half : the offsets are half offsets.

@@ -14,9 +14,11 @@ from azaniso.medium.harmonics import SECOND
 from azaniso.medium.kinematics import intercept_times, rays_through
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import stiffness
+from azaniso.moveout.noise import masked_median
 from azaniso.moveout.overburden import Overburden
 from azaniso.moveout.picks import Intercepts, pick_weight
 from azaniso.moveout.routes import HorizonFit, joint_fit, supported_order
+from azaniso.picking.mesh import moveout_shapes
 from azaniso.velocity.vpick import LONG_OFFSET
 
 
@@ -33,6 +35,24 @@ def predicted_times(overburden: Overburden, t0: Array, coefficients: Array, x: A
     return rays_through(overburden.split(t0, coefficients).whole, x, y)[0]
 
 
+def _slopes_of(residual: Array, weight: Array, x: Array, y: Array) -> list[Array]:
+    """The gradient of a smooth surface through the residual times, fitted robustly."""
+    reach = np.maximum(np.where(weight > 0, np.hypot(x, y), 0).max(axis=1, keepdims=True), 1e-30)
+
+    def shapes(dx: float, dy: float) -> Array:
+        east, north = x / reach + dx, y / reach + dy
+        return moveout_shapes(np.degrees(np.arctan(np.hypot(east, north))), np.degrees(np.arctan2(north, east)))
+
+    design, data, trust = shapes(0, 0), np.where(weight > 0, residual, 0)[..., None], weight
+    ridge = np.diag(np.repeat([1e-9, 1e-4, 1e-3, 1e-2], [1, 3, 5, 7]))
+    for _ in range(3):
+        weighted = design.transpose(0, 2, 1) * trust[:, None]
+        surface = np.linalg.solve(weighted @ design + ridge, weighted @ data)
+        misfit = np.abs(data - design @ surface)[..., 0]
+        trust = weight / (1 + (misfit / (3 * np.nan_to_num(masked_median(misfit, weight > 0))[:, None] + 1e-9)) ** 2)
+    return [((shapes(*step) - design) @ surface)[..., 0] / (1e-5 * reach) for step in ((1e-5, 0), (0, 1e-5))]
+
+
 def fit_times(
     x: Array,
     y: Array,
@@ -45,7 +65,10 @@ def fit_times(
 ) -> HorizonFit:
     """Improve `t0` and the `coefficients`. They need only be rough: t - p . x is stationary in the slowness."""
     split = overburden.split(t0, coefficients)
-    _, px, py = rays_through(split.whole, x, y)
+    predicted, px, py = rays_through(split.whole, x, y)
+    # The slowness is the slope of the picks themselves. That of the model would feed its errors back into the fit.
+    slopes = _slopes_of(times - predicted, np.where(np.isfinite(times - predicted), semblance, 0), x, y)
+    px, py = px + slopes[0], py + slopes[1]
     tau = times - px * x - py * y
     own = tau - intercept_times(split.above, px, py)
     valid = (own > 0) & (semblance > 0)
@@ -58,7 +81,7 @@ def fit_times(
     plain = harmonics.from_excess(coefficients[:, SECOND], np.zeros((len(t0), 5)))
     to_hyperbola = harmonics.excess((t0[:, None] * plain - split.moments) / (t0 - split.top)[:, None])
     stripped, background = replace(picks, tau=np.where(valid, own, 1.0)), _uniform(np.sqrt(split.local[:, 0]))
-    fit = joint_fit(stripped, background, no_layers(len(t0)), order, moveout, to_hyperbola)
+    fit = joint_fit(stripped, background, no_layers(len(t0)), order, moveout, to_hyperbola, split.local)
     total = split.top + fit.t0
     effective = (split.moments + fit.t0[:, None] * fit.coefficients) / total[:, None]
     covariance = fit.covariance * ((fit.t0 / total) ** 2)[:, None, None]

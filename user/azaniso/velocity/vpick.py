@@ -61,6 +61,7 @@ def _pick_gather(cube: Array, axes: Sequence[Axis], reach: Array, fold: float, s
         "vnmo_std": velocity.d * np.sqrt(np.minimum(found[3], velocity.n**2 / 12)),
         "eta_std": eta.d * np.sqrt(found[4]) if eta.n > 2 else np.full(time.n, np.nan),
         "short": short < 1,
+        "eta_at_end": (found[1] > eta.n - 1.01) & (eta.n > 1) & (weight > 0.3),
         "at_edge": at_edge & (found[2] > 0.5),
     }
 
@@ -161,6 +162,7 @@ def pick_block(
         f"picks have offset/depth under {LONG_OFFSET}, where eta is poorly resolved; it has a low weight",
     )
     tally(at_edge & chosen, "picks are at an end of the velocity range, and have weight 0; widen it")
+    tally((values.pop("eta_at_end") > 0.5) & chosen, "picks are at the largest eta scanned; widen the range")
     unit = velocity.unit.partition("/")[0]
     if layered and reach:
         from azaniso.velocity.layering import unbiased
