@@ -39,9 +39,9 @@ def cdix_accuracy(bench: Bench) -> None:
             # sfdix takes time from the sample number, counting the first as one step, as these picks do.
             az.write(bench / "rms.rsf", az.Volume(picks["vnmo"].ravel(), (az.Axis(len(slices), 0.05, 0.05),)))
             bench.run(
-                "; ".join(f"<rms.rsf sfdix rect1={rect} niter=200 >{rect}.rsf 2>/dev/null" for rect in (2, 3, 4, 6, 9))
+                "; ".join(f"<rms.rsf sfdix rect1={rect} niter=200 >{rect}.rsf 2>/dev/null" for rect in (1, 2, 3, 4, 6))
             )
-            curves |= {f"sfdix rect1={rect}": az.read(bench / f"{rect}.rsf").data for rect in (2, 3, 4, 6, 9)}  # type: ignore[union-attr]
+            curves |= {f"sfdix rect1={rect}": az.read(bench / f"{rect}.rsf").data for rect in (1, 2, 3, 4, 6)}  # type: ignore[union-attr]
         for name, curve in curves.items():
             squares.setdefault(name, []).append(np.nanmean((curve / _profile(earth, slices) - 1) ** 2))
     speed, speed_score, eta, eta_score = np.abs(np.moveaxis(np.array(middles), 1, 0))

@@ -31,7 +31,7 @@ def peak_times(gather, t0, reach=0.04):
     axis = gather.axes[0]
     first = round((t0 - reach - axis.o) / axis.d)
     window = gather.data.reshape(-1, axis.n)[:, first : first + round(2 * reach / axis.d)]
-    window = window[window.max(axis=1) > 0.3 * window.max()]
+    window = window[(window != 0).sum(axis=1) >= 20]
     k = np.clip(window.argmax(axis=1), 1, window.shape[1] - 2)
     left, middle, right = (window[np.arange(len(k)), k + d] for d in (-1, 0, 1))
     return axis.o + axis.d * (first + k + (left - right) / (2 * (left - 2 * middle + right)))

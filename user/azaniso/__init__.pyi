@@ -35,5 +35,15 @@ from .velocity.nmo import stack_gathers as stack_gathers
 from .velocity.scan import semblance_scan as semblance_scan
 from .velocity.vpick import pick_velocities as pick_velocities
 from .velocity.vvaz import fit_vvaz as fit_vvaz
+from .wemva.angles import offset_to_angle as offset_to_angle
+from .wemva.inversion import wemva_gradient as wemva_gradient
+from .wemva.inversion import wemva_invert as wemva_invert
+from .wemva.oneway import migrate_oneway as migrate_oneway
+from .wemva.oneway import model_oneway as model_oneway
+from .wemva.operators import angle_operator as angle_operator
+from .wemva.operators import oneway_operator as oneway_operator
+from .wemva.penalty import Penalty as Penalty
+from .wemva.penalty import image_penalty as image_penalty
+from .wemva.planes import combine_planes as combine_planes
 
 __version__: str

@@ -41,6 +41,11 @@ def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
             pool.shutdown(cancel_futures=True)
 
 
+def task_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`thread_map` for a few large tasks that can be pickled."""
+    return thread_map(work, items)
+
+
 def slices(count: int, most: int) -> list[slice]:
     """`count` items in runs of at most `most`, and in at least one run for each core."""
     size = max(1, min(most, -(-count // thread_count())))

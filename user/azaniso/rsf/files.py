@@ -49,6 +49,19 @@ def read(source: Source) -> Volume | Table:
         return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file), header_of(file))
 
 
+def read_volume(source: Input) -> Volume:
+    require(not table_format.is_table(source), f"{source.name} is a table; give an RSF volume")
+    return Volume(source.read(), all_axes(source), header_of(source))
+
+
+def axes_of(tag: str) -> tuple[Axis, ...]:
+    """The first three axes of the file that a parameter names; none if it is not given."""
+    if tag not in session.current().values:
+        return ()
+    with Input(tag) as file:
+        return tuple(file.axis(number) for number in (1, 2, 3))
+
+
 def read_table(source: Source) -> Table:
     """Read a table from RSF, or from text with a header row: CSV, TSV, semicolons or spaces.
 
