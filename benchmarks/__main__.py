@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, angle_gathers, dix, time_domain
+from benchmarks import accuracy, angle_gathers, dix, oneway, time_domain
 from benchmarks.harness import Bench
 
 JOBS = {
@@ -13,6 +13,7 @@ JOBS = {
         dix.cdix_accuracy,
         time_domain.scan,
         time_domain.nmo,
+        oneway.oneway,
         accuracy.vvaz_accuracy,
         accuracy.eightpar_accuracy,
     )

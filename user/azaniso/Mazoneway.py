@@ -13,7 +13,7 @@ from typing import Any
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.axis import Axis, padded
+from azaniso.core.axis import Axis
 from azaniso.core.report import require
 from azaniso.rsf import files
 
@@ -38,6 +38,7 @@ def main() -> None:
     pad = par.float("pad")  # width of the absorbing edges; by default ten of the shortest wavelengths
     periodic = par.bool("periodic", False)  # let the line wrap round instead, which suits a flat model
     mirror = par.bool("mirror", False)  # add each trace at the opposite offset too, for one-sided data
+    taper = par.float("taper", 0.0)  # outer fraction of the offsets to fade
     given = {
         "vp0": par.string("vp0"),  # vertical velocity: a number, or a file of depth and x
         "eta": par.string("eta"),  # likewise; by default 0
@@ -47,7 +48,7 @@ def main() -> None:
     require((nz is None) == (dz is None), "nz= and dz= go together; give both")
     vp0, eta, delta = (files.number_or_file(name) if text else 0.0 for name, text in given.items())
     depth = Axis(nz, 0.0, dz) if nz is not None and dz is not None else None
-    settings: dict[str, Any] = {"band": (fmin, fmax), "frequency": frequency, "references": references, "pad": pad, "periodic": periodic, "mirror": mirror}
+    settings: dict[str, Any] = {"band": (fmin, fmax), "frequency": frequency, "references": references, "pad": pad, "periodic": periodic, "mirror": mirror, "taper": taper}
     source = rsf.Input()
     volume = files.read_volume(source)
     # Under sfdottest and sfconjgrad, the files that they name give the axes.
@@ -56,7 +57,9 @@ def main() -> None:
         result = azaniso.migrate_oneway(volume, vp0, eta, delta, depth=depth or (like[0] if like else None), lags=lags or (like[1].n if like else 1), **settings)
     else:
         require(like or (nt and offsets), "nt= and noffset= are missing; give the size of the data")
-        step = step or (like[1].d if like else 2 * padded(volume.axes, 2)[1].d)
+        lag = source.axis(2)
+        require(step or like or lag.n > 1 or lag.d != 1, "doffset= is missing, and the image has no offset step; give it")
+        step = step or (like[1].d if like else 2 * lag.d)
         offsets = offsets or like[1].n
         time = Axis(nt or like[0].n, (like[0].o if like else 0.0) if ot is None else ot, dt or (like[0].d if like else 0.004))
         offset = Axis(offsets, (like[1].o if like else -(offsets // 2) * step) if first is None else first, step)

@@ -21,6 +21,8 @@ The kind of plot follows from the file unless kind= names it:
   image       any volume
 """
 
+from pathlib import Path
+
 from azaniso import rsf
 from azaniso.core.report import require, require_choice, require_within
 from azaniso.rsf import cmp_survey, datapath, survey
@@ -41,6 +43,7 @@ def main() -> None:
     high = par.float("max1")  # bottom of the depth or time shown
     clip = par.float("clip")  # the value shown at full colour
     bearings = par.bool("compass", False)  # label directions on maps clockwise from north
+    more = par.string("more")  # further volumes to draw beside other=, with commas
     dpi = par.int("dpi", 150)  # dots per inch
     suffix = (datapath.stdout_path() or "").rpartition(".")[2].lower()
     form = form or (suffix if suffix in ("pdf", "svg") else "png")
@@ -68,8 +71,10 @@ def main() -> None:
     from azaniso.plots import dispatch, style
 
     geometry_table = cmp_survey.read_geometry(inputs.pop("geometry")) if "geometry" in inputs else None
-    contents = {name: survey.read_location(file, dispatch.rank_to_show(kind, geometry_table), location or 0) for name, file in {"content": source, **inputs}.items()}
-    figure = dispatch.plot(**contents, kind=kind, geometry=geometry_table, location=location, row=row, title=title, clip=clip, compass=bearings, window=(low, high), columns=wanted.split(",") if wanted else None, names=names.split(":") if names else None)  # type: ignore[arg-type]
+    rank = dispatch.rank_to_show(kind, geometry_table)
+    contents = {name: survey.read_location(file, rank, location or 0) for name, file in {"content": source, **inputs}.items()}
+    further = [survey.read_location(rsf.Input(Path(name)), rank, location or 0) for name in more.split(",")] if more else []
+    figure = dispatch.plot(**contents, more=further, kind=kind, geometry=geometry_table, location=location, row=row, title=title, clip=clip, compass=bearings, window=(low, high), columns=wanted.split(",") if wanted else None, names=names.split(":") if names else None)  # type: ignore[arg-type]
     output = Destination()
     require(not output.stream.isatty(), "the output is a picture; send it to a file")
     output.stream.write(style.rendered(figure, form, dpi))

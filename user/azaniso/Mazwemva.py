@@ -52,6 +52,7 @@ def main() -> None:
     pad = par.float("pad")  # width of the absorbing edges; by default ten of the shortest wavelengths
     periodic = par.bool("periodic", False)  # let the line wrap round instead, which suits a flat model
     mirror = par.bool("mirror", False)  # add each trace at the opposite offset too, for one-sided data
+    taper = par.float("taper", 0.0)  # outer fraction of the offsets to fade
     given = {
         "vp0": par.string("vp0"),  # vertical velocity: a number, or a file of depth and x
         "eta": par.string("eta"),  # likewise; by default 0
@@ -61,7 +62,7 @@ def main() -> None:
     require((nz is None) == (dz is None), "nz= and dz= go together; give both")
     vp0, eta, delta = (files.number_or_file(name) if text else 0.0 for name, text in given.items())
     depth = Axis(nz, 0.0, dz) if nz is not None and dz is not None else None
-    settings: dict[str, Any] = {"band": (fmin, fmax), "frequency": frequency, "references": references, "pad": pad, "periodic": periodic, "mirror": mirror}
+    settings: dict[str, Any] = {"band": (fmin, fmax), "frequency": frequency, "references": references, "pad": pad, "periodic": periodic, "mirror": mirror, "taper": taper}
     settings |= {"parameters": update.split(","), "kind": kind, "normalize": normalize, "depth": depth, "lags": lags}
     if "reference" in par:
         reference = rsf.Input("reference")  # the extended image at the other azimuth

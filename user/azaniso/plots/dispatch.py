@@ -85,6 +85,7 @@ def plot(
     predicted: Table | None = None,
     truth: Table | None = None,
     other: Volume | Table | None = None,
+    more: Sequence[Volume] = (),
     location: int | None = None,
     row: int | None = None,
     columns: Sequence[str] | None = None,
@@ -101,7 +102,7 @@ def plot(
     kind : one of those that `sfazplot` lists; by default the one that fits.
     geometry, picks, predicted : the geometry of irregular gathers, and picks to draw over them.
     truth : true values, or true layers, to draw beside a table.
-    other : a second volume or table to compare.
+    other, more : a second volume or table to compare, and further volumes.
     location, row : which location to show, from 0, and which layer or horizon to map, from 1.
     columns : which to show of a table.
     title, names : of the figure, and of its panels or curves.
@@ -120,7 +121,7 @@ def plot(
         )
     require_choice("kind", kind, *_FIGURES)
     request = style.Request(
-        content, geometry, picks, predicted, truth, other, location, row, columns, names, window, clip, compass
+        content, geometry, picks, predicted, truth, other, location, row, columns, names, window, clip, compass, more
     )
     with matplotlib.rc_context(style.SETTINGS):
         figure = _FIGURES[kind](request)

@@ -56,6 +56,7 @@ class Request:
     window: tuple[float | None, float | None]
     clip: float | None
     compass: bool
+    more: Sequence[Volume] = ()
 
     @property
     def table(self) -> Table:
@@ -65,7 +66,7 @@ class Request:
 
     @property
     def volumes(self) -> list[Volume]:
-        given = [part for part in (self.content, self.other) if part is not None]
+        given = [part for part in (self.content, self.other, *self.more) if part is not None]
         require(all(isinstance(part, Volume) for part in given), "this kind of plot needs volumes, not tables")
         return [part for part in given if isinstance(part, Volume)]
 

@@ -206,6 +206,7 @@ def wemva_invert(
         engine.depth,
         engine.references,
         engine.mirror,
+        engine.taper,
     )
     remembered = journal.journalled(evaluate, checkpoint, job)
     first, slope = remembered(np.zeros(np.prod(shape)))

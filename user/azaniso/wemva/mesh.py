@@ -27,7 +27,9 @@ class Mesh:
     midpoint: Axis
     step: float  # of half-offset
     reach: tuple[int, int]  # the first and last half-offset that hold data or image, in steps
-    pad: float  # the width of the absorbing edges
+    pad: (
+        float  # the width of the absorbing edges; twice that in midpoint, where a leak lands on the far end of the line
+    )
     periodic: bool  # in midpoint: nothing is absorbed there, which suits a flat model
     largest_k: float
 
@@ -36,7 +38,7 @@ class Mesh:
         across = fft.next_fast_len(
             self.reach[1] - self.reach[0] + 1 + 2 * int(np.ceil(self.pad / self.step)), real=True
         )
-        padded = fft.next_fast_len(self.midpoint.n + 2 * int(np.ceil(self.pad / abs(self.midpoint.d))), real=True)
+        padded = fft.next_fast_len(self.midpoint.n + 4 * int(np.ceil(self.pad / abs(self.midpoint.d))), real=True)
         return self.midpoint.n if self.periodic else padded, across
 
     @cached_property

@@ -30,6 +30,7 @@ class Settings:
     pad: float | None = None
     periodic: bool = False
     mirror: bool = False
+    taper: float = 0.0
     double: bool = False
 
 
@@ -83,6 +84,7 @@ def propagator(
         "the depth axis must start at 0 and have two samples or more; pad it",
     )
     require_positive(frequency=settings.frequency, fmax=settings.band[1], pad=settings.pad, nref=settings.references)
+    require_within(0, 1, taper=settings.taper)
     step = offset.d / 2
     require(
         np.allclose(lags.values / step, np.rint(lags.values / step), atol=1e-3),
@@ -102,7 +104,7 @@ def propagator(
     pad = settings.pad or max(10 * slowest / high, 8 * step)
     mesh = Mesh(midpoint, step, reach, pad, settings.periodic or midpoint.n == 1, 1.5 * 2 * np.pi * high / slowest)
     require_memory(
-        200.0 * (midpoint.n + (0 if mesh.periodic else 2 * pad / midpoint.d)) * (reach[1] - reach[0] + 2 * pad / step),
+        200.0 * (midpoint.n + (0 if mesh.periodic else 4 * pad / midpoint.d)) * (reach[1] - reach[0] + 2 * pad / step),
         "the wavefields",
     )
     # Long enough that the latest arrival does not wrap round to an early time.
@@ -111,7 +113,9 @@ def propagator(
     band = band_of(time, duration, low, high, settings.frequency)
     require(len(band.bins), "no frequency lies between fmin= and fmax=; widen the band")
     dtype = np.dtype(np.complex128 if settings.double else np.complex64)
-    return Propagator(time, offset, depth, lags, mesh, band, model, settings.references, settings.mirror, dtype)
+    return Propagator(
+        time, offset, depth, lags, mesh, band, model, settings.references, settings.mirror, settings.taper, dtype
+    )
 
 
 def migration_of(
@@ -148,6 +152,7 @@ def migrate_oneway(
     pad: float | None = None,
     periodic: bool = False,
     mirror: bool = False,
+    taper: float = 0.0,
 ) -> Volume:
     """Migrate a line (time, full offset, midpoint) to an extended image (depth, subsurface half-offset, x).
 
@@ -162,6 +167,7 @@ def migrate_oneway(
     pad : the width of the absorbing edges; by default ten of the shortest wavelengths.
     periodic : let the line wrap round instead, which suits a flat model. A single midpoint stands for such a line.
     mirror : add each trace at the opposite offset too, by reciprocity, for one-sided data.
+    taper : the outer fraction of the offsets to fade, against the smear that the end of a spread leaves in the image.
 
     Notes
     -----
@@ -169,7 +175,7 @@ def migrate_oneway(
     reference media, interpolated linearly between them, and a time shift for the local vp0.
     """
     engine = migration_of(
-        data.axes, (vp0, eta, delta), depth, lags, Settings(band, frequency, references, pad, periodic, mirror)
+        data.axes, (vp0, eta, delta), depth, lags, Settings(band, frequency, references, pad, periodic, mirror, taper)
     )
     return Volume(engine.migrate(engine.spectra(samples_of(data, False))), image_axes(engine))
 
@@ -188,6 +194,7 @@ def model_oneway(
     pad: float | None = None,
     periodic: bool = False,
     mirror: bool = False,
+    taper: float = 0.0,
 ) -> Volume:
     """Model a line from an extended image: the adjoint of `migrate_oneway`, which explains the arguments.
 
@@ -196,6 +203,6 @@ def model_oneway(
     depth, lags, midpoint = line_axes(image.axes, ("Depth", "Subsurface half-offset", "Midpoint"))
     require_positive(nt=time.n, dt=time.d, noffset=offset.n, doffset=offset.d)
     time, offset = time_axis(time), _in_unit(offset, depth.unit, "Offset", 2)
-    settings = Settings(band, frequency, references, pad, periodic, mirror)
+    settings = Settings(band, frequency, references, pad, periodic, mirror, taper)
     engine = propagator(time, offset, midpoint, depth, lags, model_on(depth, midpoint, (vp0, eta, delta)), settings)
     return Volume(engine.model_data(samples_of(image, False)), (time, offset, midpoint))

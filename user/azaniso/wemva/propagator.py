@@ -31,6 +31,7 @@ class Propagator:
     model: Array
     references: int
     mirror: bool
+    taper: float
     dtype: np.dtype
 
     @cached_property
@@ -71,6 +72,9 @@ class Propagator:
         first = self.offset.o / self.offset.d
         ramp = np.exp(-1j * self.mesh.offset_wavenumbers * (first - round(first)) * self.mesh.step)
         weight = np.where(self.mirror & (np.abs(self.offset.values) < 0.01 * self.offset.d), 0.5, 1.0)
+        if self.taper:
+            inside = 1 - np.abs(self.offset.values) / (np.abs(self.offset.values).max() + self.offset.d)
+            weight = weight * np.sin(np.pi / 2 * np.minimum(inside / self.taper, 1)) ** 2
         return (round(first) + np.arange(self.offset.n)) % self.mesh.shape[1], weight, ramp
 
     def _mirrored(self, field: Array) -> Array:

@@ -1,0 +1,28 @@
+"""A table's numbers against stated tolerances."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from azaniso.core.table import Table
+
+Tolerance = float | tuple[float, float]
+
+
+def verdicts(table: Table, where: Mapping[str, float], tolerances: Mapping[str, Tolerance]) -> list[tuple[bool, str]]:
+    """Whether each column keeps its tolerance, and a line that says so. A missing number fails."""
+    if absent := [name for name in (*where, *tolerances) if name not in table]:
+        return [(False, f"no column {', '.join(absent)}")]
+    rows = np.ones(table.shape, dtype=bool)
+    for name, value in where.items():
+        rows &= np.isclose(table[name], value)
+    which = "".join(f" at {name}={value:g}" for name, value in where.items())
+    if not rows.any():
+        return [(False, f"no row{which}")]
+    found = []
+    for name, tolerance in tolerances.items():
+        low, high = tolerance if isinstance(tolerance, tuple) else (-tolerance, tolerance)
+        least, most = table[name][rows].min(), table[name][rows].max()
+        span = f"{least:.4g}" if least == most or np.isnan(least) else f"{least:.4g} to {most:.4g}"
+        found.append((bool(low <= least and most <= high), f"{name}{which} is {span}; allowed {low:g} to {high:g}"))
+    return found
