@@ -32,7 +32,7 @@ def show_main_job(target, source, env):
     print(f"\nFigures: {folder}/Fig\nTables:  {folder}/Tab")
 
 
-Default(task("main", flow("eightpar"), Action(show_main_job, None)))
+Default(task("main", flow("eightpar", "loop=n"), Action(show_main_job, None)))
 task(
     "test",
     run(

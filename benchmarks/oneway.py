@@ -1,7 +1,10 @@
 """One-way prestack migration, beside sfdsr, sfdsr2 and sfsrmig3."""
 
+from typing import Any
+
 import azaniso as az
 import numpy as np
+from azaniso import rsf
 from scipy import fft
 
 from benchmarks.harness import Bench, agreement
@@ -39,7 +42,7 @@ def _depths(trace: np.ndarray) -> np.ndarray:
 def oneway(bench: Bench) -> None:
     """384 midpoints x 48 offsets x 400 samples, to 200 depths, at 0-50 Hz; isotropic, with one reference velocity."""
     image = az.Volume(np.tile(np.isin(np.arange(DEPTH.n), REFLECTORS) * 1.0, (X.n, 1)), (DEPTH, az.Axis(1), X))
-    peers = {
+    peers: dict[str, tuple[str, float, Any]] = {
         "sfdsr2": ("<spectra.rsf sfdsr2 slowness=slowness.rsf nr=1", 1.0, (slice(None), X.n // 2, 0)),
         "sfsrmig3": (
             "<sources.rsf sfsrmig3 rwf=receivers.rsf slo=slowness.rsf nrmax=1",
@@ -61,6 +64,6 @@ def oneway(bench: Bench) -> None:
                 print(f"{name}, beside {peer}")
                 bench.race(ours, f"{line} >peer.rsf 2>/dev/null" if bench.has(peer) else None, scale)
                 if bench.has(peer):
-                    own, theirs = (az.read(bench / file).data for file in ("image.rsf", "peer.rsf"))
-                    shift = np.abs(_depths(own[X.n // 2, 0]) - _depths(theirs[middle])).max()
+                    own, theirs = (rsf.Input(bench / file).read() for file in ("image.rsf", "peer.rsf"))
+                    shift = np.abs(_depths(own.reshape(X.n, -1)[X.n // 2]) - _depths(theirs[middle])).max()
                     agreement("largest difference in a reflector's depth, in samples", shift, 1)

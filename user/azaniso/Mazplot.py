@@ -19,6 +19,8 @@ The kind of plot follows from the file unless kind= names it:
   section     layers or a gridded model along a line
   columns     any table
   image       any volume
+  slice       a volume at the depth sample row=
+  directions  any table against angle and azimuth
 """
 
 from pathlib import Path
@@ -35,7 +37,7 @@ def main() -> None:
     kind = par.string("kind")  # which plot; by default the one that fits the file
     form = par.string("format")  # png, pdf or svg; by default from the name of the output, or png
     location = par.int("location")  # which location to show, from 0; by default the first, or a map of all
-    row = par.int("row")  # which layer or horizon to map, from 1; by default the last
+    row = par.int("row")  # which layer, horizon or depth sample to map, from 1; by default the last
     wanted = par.string("columns")  # for kind=columns or values, which ones, with commas
     title = par.string("title")  # title of the figure
     names = par.string("names")  # titles of the panels, with colons

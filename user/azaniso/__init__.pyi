@@ -13,7 +13,12 @@ from .dix.generalized import generalized_dix as generalized_dix
 from .dix.interval import interval_model as interval_model
 from .dix.thomsen import depth_grid as depth_grid
 from .dix.thomsen import thomsen_model as thomsen_model
+from .imaging.coherence import Coherence as Coherence
+from .imaging.coherence import eigen_coherence as eigen_coherence
+from .imaging.kirchhoff import Images as Images
+from .imaging.kirchhoff import migrate_kirchhoff as migrate_kirchhoff
 from .medium.effective import exact_effective as exact_effective
+from .medium.gridded import gridded_model as gridded_model
 from .modelling.angle_gathers import model_angle_gathers as model_angle_gathers
 from .modelling.cmp_gathers import model_cmp_gathers as model_cmp_gathers
 from .modelling.presets import preset as preset
@@ -23,6 +28,9 @@ from .moveout.flatten import flatten_gathers as flatten_gathers
 from .moveout.prediction import predict_picks as predict_picks
 from .picking.poisson import pick_moveout as pick_moveout
 from .plots.dispatch import plot as plot
+from .rays.sensitivity import time_sensitivity as time_sensitivity
+from .rays.surveys import model_survey as model_survey
+from .rays.surveys import ray_times as ray_times
 from .reports.comparison import compare_tables as compare_tables
 from .rsf.files import read as read
 from .rsf.files import read_table as read_table
@@ -30,6 +38,9 @@ from .rsf.files import write as write
 from .rsf.las import read_sonic as read_sonic
 from .segy.reading import read_segy as read_segy
 from .segy.writing import write_segy as write_segy
+from .tomography.combine import combine_sectors as combine_sectors
+from .tomography.inversion import Tomogram as Tomogram
+from .tomography.inversion import ray_tomography as ray_tomography
 from .velocity.nmo import nmo_correct as nmo_correct
 from .velocity.nmo import stack_gathers as stack_gathers
 from .velocity.scan import semblance_scan as semblance_scan

@@ -1,4 +1,4 @@
-"""Print one part of a deep-water line: beds, reflectors, horizons, checkshots or truth.
+"""Print one part of a deep-water line: beds, line (the beds at five times the density), reflectors, horizons, checkshots or truth.
 
 Under the water lie four layers, each with a linear velocity and constant delta and eta. They are made of thin beds,
 whose bases reflect.
@@ -51,8 +51,8 @@ def rows(part):
         )
         yield from ((WELL, depth, 1000 * time) for depth, time in zip(depths, picked, strict=True))
         return
-    for cdp in CDPS:
-        if part == "beds":
+    for cdp in np.arange(1, CDPS[-1] + 0.1, 0.2) if part == "line" else CDPS:
+        if part in ("beds", "line"):
             yield from ((cdp, *bed[1:]) for bed in beds_at(cdp))
         elif part == "reflectors":
             yield from ((cdp, bed[0]) for bed in beds_at(cdp))
@@ -70,6 +70,6 @@ HEADERS = {
     "checkshots": "cdp,depth (m),t0 (ms)",
     "truth": "cdp,t0,dt,vnmo (m/s),gradient,delta,eta",
 }
-print(HEADERS[sys.argv[1]])
+print(HEADERS[sys.argv[1].replace("line", "beds")])
 for row in rows(sys.argv[1]):
     print(",".join(f"{value:.7g}" for value in row))

@@ -115,3 +115,19 @@ def _fill_empty_bins(columns: dict[str, Array], axes: tuple[Axis, ...]) -> None:
     for name in (name for name in ("cdpx", "cdpy") if name in columns):
         known = np.isfinite(columns[name])
         columns[name][~known] = design[~known] @ np.linalg.lstsq(design[known], columns[name][known])[0]
+
+
+def stations_of(geometry: Table) -> Array:
+    """(trace, 4) x and y of source and receiver, from a `completed` table."""
+    if "sx" in geometry and "gx" in geometry:
+        ends = np.stack([geometry[name] if name in geometry else 0 * geometry["sx"] for name in _ENDS], axis=-1)
+    else:
+        middle = next((geometry[name] for name in ("cdpx", "midpoint") if name in geometry), None)
+        require(middle is not None, "geometry= has no coordinates; give sx,sy,gx,gy, or cdpx,cdpy with the offsets")
+        assert middle is not None
+        centre = np.stack([middle, geometry["cdpy"] if "cdpy" in geometry else 0 * geometry["offset"]], axis=-1)
+        half = np.stack(offset_vectors(geometry), axis=-1) / 2
+        ends = np.concatenate([centre - half, centre + half], axis=-1)
+    missing = np.flatnonzero(~np.isfinite(ends).all(axis=1))
+    require(not len(missing), f"geometry= has no coordinates on row {missing[:1].sum() + 1}; fill them in")
+    return ends

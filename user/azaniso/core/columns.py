@@ -39,17 +39,17 @@ LOCATION_KEYS = (
 LOCATION_COLUMNS = (*(name for group in LOCATION_KEYS for name in group), "sector")
 
 _NAMES = {
-    Dimension(length=1): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual",
-    Dimension(time=1): "t0 dt owt residual_time",
+    Dimension(length=1): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual predicted",
+    Dimension(time=1): "t0 dt owt residual_time mistie",
     Dimension(1, -1): "vp0 vs0 v2h v2l v4bar v4h v4l vnmo vslow vfast",
     Dimension(1, -2): "gradient",
     Dimension(1, -3): "curvature",
     Dimension(2, -2): "w20 w22c w22s",
     Dimension(4, -4): "w40 w42c w42s w44c w44s",
-    Dimension(angle=True): "angle azimuth strike psi2l psi42 psi44",
+    Dimension(angle=True): "angle azimuth strike psi2l psi42 psi44 tilt tilt_azimuth dip dip_azimuth",
     Dimension(): "delta delta1 delta2 delta3 eps eps1 eps2 gamma gamma1 gamma2 eta eta1 eta2 aniso semblance weight "
     "amplitude reliability r1 r2 r3 order flag misfit layer horizon trace "
-    "fold tile eta_weight sector location location2 location3 crossline inline bin cdp cmp",
+    "byray rays fold tile eta_weight sector location location2 location3 crossline inline bin cdp cmp",
 }
 _DIMENSIONS = {name: dimension for dimension, names in _NAMES.items() for name in names.split()}
 _ALIASES = {
@@ -57,6 +57,8 @@ _ALIASES = {
     "vs": "vs0",
     "thick": "thickness",
     "azim": "azimuth",
+    "dipazimuth": "dip_azimuth",
+    "tiltazimuth": "tilt_azimuth",
     "time": "t0",
     "twt": "t0",
     "tvd": "depth",
@@ -69,7 +71,15 @@ _ALIASES = {
 _SPELT_OUT = {"δ": "delta", "ε": "eps", "epsilon": "eps", "γ": "gamma", "η": "eta", "ψ": "psi"}
 
 # Azimuths by their period in degrees. With compass bearings they are renamed, so that neither passes for the other.
-DIRECTIONS = {"azimuth": 180.0, "strike": 180.0, "psi2l": 180.0, "psi42": 180.0, "psi44": 90.0}
+DIRECTIONS = {
+    "azimuth": 180.0,
+    "strike": 180.0,
+    "psi2l": 180.0,
+    "psi42": 180.0,
+    "psi44": 90.0,
+    "tilt_azimuth": 360.0,
+    "dip_azimuth": 360.0,
+}
 COMPASS_SUFFIX = "_compass"
 
 
@@ -78,7 +88,7 @@ def _stem(name: str) -> str:
 
 
 def is_known(name: str) -> bool:
-    return _stem(name) in _DIMENSIONS or name.startswith("corr_")
+    return _stem(name) in _DIMENSIONS or name.startswith("corr_") or name.endswith("_resolved")
 
 
 def dimension(name: str) -> Dimension:

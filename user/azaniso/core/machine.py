@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
@@ -66,3 +67,12 @@ def require_memory(size: float, what: str) -> None:
     require(
         size <= limit, f"{what} would take {size / 1e9:.3g} GB, over the limit of {limit / 1e9:.3g} GB; ask for less"
     )
+
+
+def with_progress(items: Iterable[Item], total: int, unit: str) -> Iterable[Item]:
+    """The items, with a progress bar if stderr is a terminal and they take more than a moment."""
+    if total < 2 or not sys.stderr.isatty():
+        return items
+    from tqdm import tqdm
+
+    return tqdm(items, total=total, unit=f" {unit}", delay=1, leave=False)

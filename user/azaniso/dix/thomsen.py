@@ -207,6 +207,21 @@ def depth_grid(layers: Table, depth: Axis | None = None) -> Table:
     top = vp0 - gradient * thickness / vp0
     into = np.clip(z - sampled(bases - thickness), 0, sampled(thickness))
     values = {"vp0": np.sqrt(np.maximum(sampled(top) ** 2 + 4 * sampled(gradient) * into, 0.01 * sampled(vp0) ** 2))}
-    medium = ("vs0", "delta", "eps", "eta", "delta1", "delta2", "delta3", "eps1", "eps2", "gamma1", "gamma2", "azimuth")
+    medium = (
+        "vs0",
+        "delta",
+        "eps",
+        "eta",
+        "delta1",
+        "delta2",
+        "delta3",
+        "eps1",
+        "eps2",
+        "gamma1",
+        "gamma2",
+        "azimuth",
+        "tilt",
+        "tilt_azimuth",
+    )
     values |= {name: sampled(rows_of(table, name)) for name in medium if name in table}
     return places_of(table).table(values, Axis(depth.n, depth.o, depth.d, "Depth", table.unit))

@@ -69,7 +69,7 @@ def layer_parameters(table: Table, what: str) -> dict[str, Array]:
     return values
 
 
-def _check_names(table: Table, what: str) -> None:
+def check_names(table: Table, what: str) -> None:
     for name in table:
         if name in ("eta", "eta1", "eta2"):
             require({"eps", "eps1", "eps2"} & set(table), f"{what} gives {name}; give eps = eta (1 + 2 delta) + delta")
@@ -84,7 +84,7 @@ def _check_names(table: Table, what: str) -> None:
 
 def layer_table(table: Table, what: str) -> Table:
     table = by_location(table, "Layer", what)
-    _check_names(table, what)
+    check_names(table, what)
     need_columns(table, what, "thickness", "vp0")
     return table
 
@@ -92,6 +92,10 @@ def layer_table(table: Table, what: str) -> Table:
 def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: bool = False) -> Layers:
     """Check a table from `layer_table`. The last layer of an `open_ended` one needs no thickness."""
     values = layer_parameters(table, what)
+    require(
+        not rows_of(table, "tilt", 0.0).any(),
+        f"{what} has a tilt, and flat layers have none; use sfazrays or sfazmigrate",
+    )
     thickness = rows_of(table, "thickness").copy()
     if open_ended:
         thickness[:, -1] = np.where((thickness[:, -1] > 0) & np.isfinite(thickness[:, -1]), thickness[:, -1], 0.0)

@@ -5,7 +5,7 @@ import numpy as np
 from azaniso.core.angle_gathers import angle_layout, gather_rank, traces_of
 from azaniso.core.axis import Array
 from azaniso.core.machine import slices, thread_map
-from azaniso.core.report import require, require_within, tally
+from azaniso.core.report import require, require_within, tally, warn
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
 from azaniso.medium.kinematics import image_depths
@@ -48,6 +48,8 @@ def flatten_gathers(
     A sample moves from z to the z' where tau_model(p, psi; z') = tau_background(p, psi; z), which is exact for
     flat layers. Samples past the new model's critical angle are zero.
     """
+    if isinstance(gathers, Volume) and gathers.header.get("byray"):
+        warn("the gathers were binned by ray, so this remap is right to first order only; migrate them again")
     require_within(0, np.inf, guard=guard)
     samples = traces_of(gathers, gather_rank(geometry), skip_nan)
     layout = angle_layout(gathers.axes, geometry)

@@ -101,7 +101,14 @@ class Picks:
             valid = np.isfinite(tau) & (semblance > 0)
             px, py, tau, rate = (np.where(valid, v, safe) for v, safe in ((px, 0), (py, 0), (tau, 1), (rate, 1)))
             weight, layered = np.where(valid, pick_weight(semblance), 0.0), background.thickness.shape[1] > 1
-            return Intercepts(px, py, tau, rate, weight, angle, azimuth, converted if layered else None)
+            direction = azimuth
+            if (self.column("byray", 0.0)[locations, horizon] > 0).any():
+                from azaniso.moveout.by_ray import slowness_shift
+
+                shift = slowness_shift(background, depth, depth - residual, angle, azimuth, rate, weight)
+                px, py, tau = px + shift[0], py + shift[1], tau + shift[2]
+                direction = np.where(angle > 0, np.degrees(np.arctan2(py, px)), azimuth)
+            return Intercepts(px, py, tau, rate, weight, angle, direction, converted if layered else None)
 
         return converted(np.zeros(depth.shape))
 

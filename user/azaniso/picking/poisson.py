@@ -145,6 +145,8 @@ def pick_horizons(
     tally(np.isnan(position), "picks are NaN: the trace is dead or muted, or the event is lost")
     values = {"depth": axis.o + axis.d * position, "semblance": semblance}
     values |= {name: np.broadcast_to(getattr(layout, name), position.shape) for name in ("angle", "azimuth")}
+    if gathers.header.get("byray"):
+        values["byray"] = np.ones(position.shape)
     return Table(
         values, (*layout.trace_axes, Axis(wanted.shape[1], 1.0, label="Horizon"), *layout.locations), layout.unit
     )

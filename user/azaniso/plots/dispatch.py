@@ -27,6 +27,8 @@ _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "section": sections.section_figure,
     "columns": profiles.columns_figure,
     "image": images.image_figure,
+    "slice": images.slice_figure,
+    "directions": images.directions_figure,
 }
 
 
@@ -45,6 +47,8 @@ def _volume_kind(axes: Sequence[Axis], geometry: Table | None) -> str:
 def _table_kind(table: Table, one_location: bool) -> str:
     if all(name in table for name in ("depth", "angle", "azimuth")):
         return "picks"
+    if [axis.label for axis in table.axes] == ["Angle", "Azimuth"]:
+        return "directions"
     if "fold" in table or surveys.is_geometry(table):
         return "values" if "fold" in table or "cdpx" in table else "rose"
     if table.axes[0].label == "Depth":
@@ -69,6 +73,8 @@ def rank_to_show(kind: str | None, geometry: Table | None) -> Callable[[Sequence
             labels = [names_of.canonical(axis.label) for axis in axes]
             return labels.index("horizon") + 1 if "horizon" in labels[1:3] and labels[0] in ("angle", "trace") else None
         shown = kind or _volume_kind(axes, geometry)
+        if shown == "slice":
+            return None
         if shown == "cmp":
             return None if geometry is not None else 3 if _volume_kind(axes, None) == "cmp" else 2
         return 3 if shown in ("gather", "semblance") and geometry is None else 2
@@ -103,7 +109,7 @@ def plot(
     geometry, picks, predicted : the geometry of irregular gathers, and picks to draw over them.
     truth : true values, or true layers, to draw beside a table.
     other, more : a second volume or table to compare, and further volumes.
-    location, row : which location to show, from 0, and which layer or horizon to map, from 1.
+    location, row : which location to show, from 0, and which layer, horizon or depth sample to map, from 1.
     columns : which to show of a table.
     title, names : of the figure, and of its panels or curves.
     window, clip : the range of depth or time shown, and the value at full colour.

@@ -17,7 +17,7 @@ from azaniso.rsf.input import Input
 from azaniso.rsf.output import Destination, Output
 
 Source = str | os.PathLike[str] | Input
-_CARRIED = ("maxoffset", "fold", "stretch", "classic", "objective")
+_CARRIED = ("maxoffset", "fold", "stretch", "classic", "objective", "byray")
 
 
 @contextlib.contextmanager

@@ -15,6 +15,7 @@ from azaniso.core.axis import Array, Axis, count_of, shape_of
 from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require
 from azaniso.rsf import datapath, header, session
+from azaniso.rsf.stored import Stored, stamp_of
 
 # The getters take the names of the types.
 Int = builtins.int
@@ -199,6 +200,20 @@ class Input:
             self.skip(Int(numbers[first]) * length - self._position)
             traces[first:end] = self.read(shape=(Int(end - first), length))
         return traces
+
+    def _shared_path(self) -> str:
+        """The name of the file that holds the samples; none for a pipe or a scratch file."""
+        path = os.path.realpath(self._samples_path or "/dev/stdin")
+        return path if self._seekable and session.identity(path) == session.identity(self._stream.fileno()) else ""
+
+    def _stored(self) -> Stored:
+        """Before any read, the traces for reading in any order."""
+        self._keep()
+        self._stream.flush()
+        descriptor = self._stream.fileno()
+        return Stored(
+            self._shared_path(), stamp_of(os.fstat(descriptor)), self._start, self._dtype, self.axis(1).n, descriptor
+        )
 
     def _rewind(self) -> None:
         self._stream.seek(self._start)

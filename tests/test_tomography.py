@@ -1,0 +1,172 @@
+import azaniso as az
+import numpy as np
+import pytest
+import truth
+from azaniso.medium.gridded import checked_parameters
+from azaniso.tomography import equations
+from azaniso.tomography.observations import Observations
+from azaniso.tomography.unknowns import Unknowns, coarse_axis
+from test_rays import grid
+
+LAYER = {"vp0": 2500.0, "delta1": 0.1, "delta2": -0.02, "delta3": 0.04, "eps1": 0.2, "eps2": 0.08, "azimuth": 30.0}
+ANGLE, AZIMUTH = az.Axis(9, 0, 5, "Angle", "deg"), az.Axis(12, 0, 15, "Azimuth", "deg")
+
+
+def test_derivatives_match_finite_differences():
+    axes, x, y, z = grid(41, 41)
+    bump = np.exp(-((x - 200) ** 2 + y**2 + (z - 700) ** 2) / 900**2)
+    model = az.Table(
+        LAYER
+        | {
+            "vp0": 2000 + 0.4 * z + 100 * bump,
+            "vs0": 900,
+            "eps1": 0.2 + 0.1 * bump,
+            "azimuth": 30 + x / 100,
+            "tilt": 20 * bump,
+            "tilt_azimuth": 70,
+        },
+        axes,
+    )
+    values = {name: column.reshape(x.shape) for name, column in checked_parameters(model, "it").items()}
+    names = ("vp0", "eps1", "eps2", "delta1", "delta2", "delta3", "azimuth")
+    unknowns = Unknowns(names, tuple(coarse_axis(axis, 500) for axis in axes), np.ones((7, 3)), 1.0)
+    ends = np.random.default_rng(0).uniform(-1500, 1500, (20, 4))
+    rays = Observations(
+        np.array([[0, 0, 1400, 0.2, -0.1]]),
+        np.zeros(20, dtype=int),
+        ends,
+        np.zeros(20),
+        np.full((20, 4), np.nan),
+        np.ones(20),
+        np.ones(20),
+    )
+    medium = equations.medium_of(values, axes, 2000, 40)
+    matrix, _ = equations.jacobian(equations.traced(rays, medium, medium).rays, values, axes, medium, unknowns)
+    survey = az.Table(dict(zip(("sx", "sy", "gx", "gy"), ends.T, strict=True)))
+    plane = az.Table(
+        {
+            "depth": [1400],
+            "dip": np.degrees(np.arctan(np.hypot(0.2, 0.1))),
+            "dip_azimuth": np.degrees(np.arctan2(-0.1, 0.2)),
+        }
+    )
+    for k, name in enumerate(names):
+        update = np.zeros(unknowns.shape)
+        update[..., k] = np.random.default_rng(k).uniform(0.5, 1.5, unknowns.shape[:3]) * (
+            2 if name == "azimuth" else 0.02
+        )
+        after, before = (
+            az.ray_times(az.Table(unknowns.applied(values, sign * update, axes), axes), survey, plane)["t0"][:, 0]
+            for sign in (1, -1)
+        )
+        assert np.abs(matrix @ update.ravel() - (after - before) / 2).max() < 0.02 * np.abs(after - before).max() / 2, (
+            name
+        )
+
+
+def flat_picks(speed, depths=(600, 1200, 1800)):
+    """What Kirchhoff migration at one velocity makes of flat reflectors in LAYER, by Christoffel's equation."""
+    from scipy.optimize import root
+
+    (layer,) = truth.layers_in(az.Table(LAYER))
+    angle, azimuth = np.meshgrid(np.radians(ANGLE.values), np.radians(AZIMUTH.values))
+
+    def ray(p):
+        q = truth.vertical_slowness(
+            layer, p[0] + np.array([0, 1e-8, -1e-8, 0, 0])[:, None], p[1] + np.array([0, 0, 0, 1e-8, -1e-8])[:, None]
+        )
+        offset = -np.array([q[1] - q[2], q[3] - q[4]]) / 2e-8
+        return offset, q[0] + (p * offset).sum(axis=0)
+
+    direction = np.array([np.cos(azimuth), np.sin(azimuth)]).reshape(2, -1)
+
+    def mismatch(scaled):
+        offset, time = ray(scaled.reshape(2, -1) / speed)
+        return (offset - direction * speed * time * np.sin(angle).ravel()).ravel()
+
+    time = ray(
+        root(mismatch, (0.8 * direction * np.sin(angle).ravel()).ravel(), method="df-sane", tol=1e-7).x.reshape(2, -1)
+        / speed
+    )[1]
+    found = np.array(depths)[:, None, None] * (speed * time.reshape(angle.shape) * np.cos(angle))
+    axes = (ANGLE, AZIMUTH, az.Axis(len(depths), 1, 1, "Horizon"), az.Axis(2, 0, 500, "X"), az.Axis(2, 0, 500, "Y"))
+    return az.Table({"depth": found, "angle": ANGLE.values, "azimuth": AZIMUTH.values[:, None]}, axes)
+
+
+def test_the_papers_flow_recovers_an_orthorhombic_earth_from_an_isotropic_one():
+    picks, model = flat_picks(2450.0), az.gridded_model(axes=(az.Axis(21, 0, 100.0),), vp0=2450.0)
+    start = az.combine_sectors(az.ray_tomography(picks, model, by_sector=True).model)
+    assert np.abs(start["azimuth"][..., 2:16] - 30).max() < 3
+    wells = az.Table({"x": 0, "y": 0, "depth": np.arange(200, 1801, 200), "owt": np.arange(200, 1801, 200) / 2500})
+    found = az.ray_tomography(
+        picks,
+        model,
+        start=start,
+        update=("vp0", "azimuth", "eps1", "eps2", "delta1", "delta2", "delta3"),
+        checkshots=wells,
+        iterations=5,
+        coverage=True,
+    )
+    for name, within in (
+        ("vp0", 10),
+        ("delta1", 0.02),
+        ("delta2", 0.02),
+        ("eps1", 0.03),
+        ("eps2", 0.03),
+        ("azimuth", 1),
+    ):
+        assert np.abs(found.model[name][..., 2:16] - LAYER[name]).max() < within, name
+    assert (
+        np.abs(found.misties["mistie"]).max() < 5e-4
+        and (found.report["predicted"] < found.report["residual"] / 30).all()
+    )
+    assert found.coverage["delta1_resolved"][..., 2:16].min() > 0.8 > found.coverage["delta3_resolved"][..., -1].max()
+
+
+def test_picks_binned_by_ray_give_the_effective_velocities():
+    picks, background = flat_picks(2450.0, (1200,)), az.Table({"thickness": [1000], "vp0": [2450]})
+    true = az.exact_effective(az.Table(LAYER | {"thickness": [1200]}))
+    right, wrong = (az.fit_effective(picks.assign(byray=flag), background) for flag in (1, 0))
+    assert all(
+        np.abs(right[name] / true[name] - 1).max() < within
+        for name, within in (("v2h", 0.002), ("v2l", 0.002), ("v4bar", 0.012))
+    )
+    assert np.abs(wrong["v2h"] / true["v2h"] - 1).min() > 0.01
+
+
+def test_without_checkshots_vp0_is_reported_as_doubtful():
+    with pytest.warns(az.AzanisoWarning, match="cannot tell vp0 from delta"):
+        az.ray_tomography(
+            flat_picks(2500.0),
+            az.gridded_model(axes=(az.Axis(21, 0, 100.0),), vp0=2500.0),
+            update=("vp0", "delta"),
+            iterations=0,
+        )
+
+
+def test_sectors_combine_to_the_medium_whose_velocities_they_have(sh):
+    layer = {"vp0": 1.0, "delta1": 0.02, "delta2": -0.01, "delta3": 0.015, "eps1": 0.03, "eps2": 0.01, "azimuth": 110.0}
+    c, turn = truth.tensor(truth.layers_in(az.Table(layer))[0]), np.radians([5, 28, 62, 95, 118, 151])
+
+    def speed2(angle):
+        return truth.largest_eigenvalue(
+            c, np.stack([np.sin(angle) * np.cos(turn), np.sin(angle) * np.sin(turn), np.cos(angle) + 0 * turn], -1)
+        )
+
+    rows = zip(np.degrees(turn), (speed2(0.001) - 1) / 2e-6, (speed2(np.pi / 2) - 1) / 2, strict=True)
+    (sh / "sectors.csv").write_text("azimuth,delta,eps\n" + "".join(f"{a},{d},{e}\n" for a, d, e in rows))
+    sh("sfazcombine <sectors.csv >layer.rsf")
+    found = az.read(sh / "layer.rsf")
+    assert all(
+        abs(found[name].item() - layer[name]) < (0.05 if name == "azimuth" else 1e-3) for name in list(layer)[1:]
+    )
+    sh.refuses("head -3 sectors.csv | sfazcombine >bad.rsf", "three distinct azimuths")
+
+
+def test_a_strike_decides_only_where_the_sectors_do_not():
+    azimuth = np.arange(0, 180, 30.0)
+    delta = np.array([[1e-4], [0.08]]) * np.cos(2 * np.radians(azimuth - 10))
+    table = az.Table(
+        {"layer": np.repeat([1, 2], 6), "azimuth": np.tile(azimuth, 2), "delta": delta.ravel(), "eps": 0.1}
+    )
+    assert np.abs(az.combine_sectors(table, 50.0)["azimuth"] - [140, 100]).max() < 4

@@ -1,0 +1,130 @@
+"""Gridded models: tables whose first axis is depth, and whose others are x and y."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from azaniso.core import columns, units
+from azaniso.core.axis import Array, Axis, count_of, padded, shape_of
+from azaniso.core.grids import Field, resampled
+from azaniso.core.locations import describe_location
+from azaniso.core.machine import require_memory
+from azaniso.core.report import AzanisoError, require, require_choice, require_positive
+from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.core.volume import Volume
+from azaniso.medium.layers import check_names, layer_parameters
+from azaniso.medium.stiffness import faults
+from azaniso.medium.tensor import TILTED
+
+_COUNTED = ("cdp", "cmp", "bin", "location", "inline", "crossline", "trace")
+
+
+def is_gridded(table: Table) -> bool:
+    return table.axes[0].label == "Depth"
+
+
+def length_axis(axis: Axis, label: str, unit: str, what: str, cdp_step: float | None = None) -> Axis:
+    """An axis in `unit`. One that counts CDPs puts each at its number times `cdp_step`."""
+    if columns.canonical(axis.label) in _COUNTED and not units.is_length(axis.unit):
+        require(cdp_step or axis.n == 1, f"{what} counts {axis.label}s; give their spacing as dcdp=, or axes in length")
+        factor = cdp_step or 0.0
+    else:
+        require(
+            not axis.unit or units.is_length(axis.unit),
+            f'the {label} axis of {what} is in "{axis.unit}", and must be a length',
+        )
+        factor = units.length_factor(axis.unit, unit)
+    require(axis.d > 0 or axis.n == 1, f"the {label} axis of {what} must increase; reverse it")
+    return Axis(axis.n, axis.o * factor, axis.d * factor or 1.0, label, unit)
+
+
+def map_axes(axes: tuple[Axis, ...], unit: str, what: str, cdp_step: float | None = None) -> tuple[Axis, Axis]:
+    """Location axes as x and y."""
+    require(count_of(axes[2:]) == 1, f"{what} has {len(axes)} location axes, and may have x and y")
+    first, second = padded(axes, 2)[:2]
+    if first.label.lower() in ("y", "cdpy"):
+        require(second.n == 1, f"{what} has y before x; transpose it")
+        first, second = second, first
+    return length_axis(first, "X", unit, what, cdp_step), length_axis(second, "Y", unit, what, cdp_step)
+
+
+def checked_parameters(table: Table, what: str) -> dict[str, Array]:
+    """Every parameter of a tilted medium as (location, row), with the defaults filled in."""
+    need_columns(table, what, "vp0")
+    values = layer_parameters(table, what) | {name: rows_of(table, name, 0.0) for name in TILTED[-2:]}
+    missing = [(~np.isfinite(column), f"{name} is missing or NaN") for name, column in values.items()]
+    for bad, cause in [*missing, *faults(values)]:
+        if bad.any():
+            location, row = np.argwhere(bad)[0]
+            where = f"depth {table.axes[0].values[row]:g}" if is_gridded(table) else f"layer {row + 1}"
+            raise AzanisoError(
+                f"{where} of {what}{describe_location(location, table.axes[1:])} is impossible: {cause}; correct it"
+            )
+    return values
+
+
+def as_grid(model: Field, what: str) -> Table:
+    """A number or a volume is the velocity of an isotropic model."""
+    if isinstance(model, Table):
+        require(is_gridded(model), f"{what} must be a gridded model, with depth as its first axis; sfazgrid makes one")
+        check_names(model, what)
+        return model
+    if not isinstance(model, Volume):
+        return Table({"vp0": model}, (Axis(1, label="Depth"),))
+    require(
+        model.axes[0].label.lower() != "time" and not units.is_time(model.axes[0].unit),
+        f"axis 1 of {what} is time, and must be depth",
+    )
+    unit = next((axis.unit for axis in model.axes if units.is_length(axis.unit)), "")
+    return Table({"vp0": model.data}, (replace(model.axes[0], label="Depth"), *model.axes[1:]), unit)
+
+
+def _regridded(model: Table, name: str, axes: tuple[Axis, ...]) -> Array:
+    """A direction is interpolated as one, since 179 and 1 degrees are neighbours."""
+    if name not in columns.DIRECTIONS:
+        return resampled(model, name, axes)
+    scale = 2 * np.pi / columns.DIRECTIONS[name]
+    sine, cosine = (resampled(Volume(f(model[name] * scale), model.axes), name, axes) for f in (np.sin, np.cos))
+    return np.arctan2(sine, cosine) / scale % columns.DIRECTIONS[name]
+
+
+def gridded_model(model: Table | None = None, *, axes: tuple[Axis, ...] = (), **parameters: Field) -> Table:
+    """A gridded model from numbers and (depth, x, y) volumes, which add to or replace the columns of `model`.
+
+    Parameters
+    ----------
+    axes : depth, x and y; by default those of the model, or of the first volume.
+    parameters : those of a layer table, and `tilt` and `tilt_azimuth`: the layering dips by `tilt` toward
+        `tilt_azimuth`, in degrees. `delta`, `eps` and `gamma` set both planes.
+    """
+    grids = [
+        as_grid(field, "model=" if field is model else "a parameter")
+        for field in (model, *parameters.values())
+        if isinstance(field, Volume | Table)
+    ]
+    require(axes or grids, "no parameter is a grid; give nz= and dz=")
+    unit = next(
+        (found for found in (*(grid.unit for grid in grids), *(axis.unit for axis in axes)) if units.is_length(found)),
+        "",
+    )
+    axes = (length_axis((axes or grids[0].axes)[0], "Depth", unit, "the grid"), *(axes or grids[0].axes)[1:])
+    for axis in axes:
+        require_positive(n=axis.n, d=axis.d if axis.n > 1 else None)
+    require_memory(200.0 * count_of(axes), "the model")
+    values = (
+        {name: _regridded(model, name, axes) for name in model if name in (*TILTED, "delta", "eps", "gamma")}
+        if model
+        else {}
+    )
+    for name, field in parameters.items():
+        require_choice("a parameter", name, *TILTED, "delta", "eps", "gamma")
+        both = name.rstrip("12")
+        if both != name and both in values:
+            values[both + "1"] = values[both + "2"] = values.pop(both)
+        for plane in ("1", "2", "3") * (both == name):
+            values.pop(name + plane, None)
+        own = Table({name: field.data}, as_grid(field, f"{name}=").axes) if isinstance(field, Volume) else field
+        values[name] = _regridded(own, name, axes) if isinstance(own, Table) else np.full(shape_of(axes), own)
+    need_columns(table := Table(values or {"none": np.zeros(1)}, axes, unit), "the model", "vp0")
+    checked_parameters(table, "the model")
+    return table

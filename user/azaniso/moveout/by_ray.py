@@ -1,0 +1,55 @@
+"""Picks on gathers that were binned by ray, as Kirchhoff migration makes them.
+
+Such a pick keeps the offset of the background's ray, where one on a plane-wave gather keeps its slowness. The two
+agree to first order in the moveout. The true slowness is the slope of time against that offset.
+"""
+
+import numpy as np
+
+from azaniso.core.axis import Array
+from azaniso.medium.kinematics import pick_slowness
+from azaniso.medium.layers import Layers
+from azaniso.moveout.noise import masked_median, robust_weight
+
+_POWERS = np.array([(a, order - a) for order in (0, 2, 4, 6) for a in range(order + 1)]).T
+_NUDGE = 1e-4  # degrees
+
+
+def _offsets(background: Layers, depth: Array, guide: Array, angle: Array, azimuth: Array) -> Array:
+    """x + iy: minus the gradient of tau by slowness."""
+    angle = np.maximum(angle, 0.01)
+    base, *moved = (
+        pick_slowness(background, depth, guide, angle + a, azimuth + b) for a, b in ((0, 0), (_NUDGE, 0), (0, _NUDGE))
+    )
+    (ax, ay, a_tau, _), (bx, by, b_tau, _) = (part - base for part in moved)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.nan_to_num(((b_tau * ay - a_tau * by) + 1j * (a_tau * bx - b_tau * ax)) / (ax * by - ay * bx))
+
+
+def slowness_shift(
+    background: Layers, depth: Array, guide: Array, angle: Array, azimuth: Array, rate: Array, weight: Array
+) -> tuple[Array, Array, Array]:
+    """What to add to px, py and tau of (location, pick) picks. An error in the slope costs only its square."""
+    offset, live = _offsets(background, depth, guide, angle, azimuth), weight > 0
+    depth = np.where(live, depth, 0)
+    scale = 2 * np.nan_to_num(masked_median(depth, live), nan=1.0)[:, None]
+
+    def design(x: Array) -> Array:
+        u = x / np.hypot(np.abs(x), scale)
+        return np.vander(u.real.ravel(), 7, True)[:, _POWERS[0]].reshape(*u.shape, -1) * np.vander(
+            u.imag.ravel(), 7, True
+        )[:, _POWERS[1]].reshape(*u.shape, -1)
+
+    terms, trust, centred = design(offset), weight, depth - scale / 2
+    for _ in range(3):
+        normal = (terms * trust[..., None]).transpose(0, 2, 1) @ terms
+        normal += np.eye(terms.shape[-1]) * (1e-8 * normal[:, :1, :1] + 1e-30)
+        fit = np.linalg.solve(normal, terms.transpose(0, 2, 1) @ (trust * centred)[..., None])
+        square = (centred - (terms @ fit)[..., 0]) ** 2
+        trust = weight * robust_weight(
+            square / (2.2 * np.nan_to_num(masked_median(square, live))[:, None] + 1e-12 * scale**2), False
+        )
+    px, py = (
+        live * rate * ((design(offset + 1e-6 * scale * way) - terms) @ fit)[..., 0] / (1e-6 * scale) for way in (1, 1j)
+    )
+    return px, py, -(px * offset.real + py * offset.imag)

@@ -1,0 +1,1 @@
+"""Rays in smooth gridded models, and the surveys made from them."""

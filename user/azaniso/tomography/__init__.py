@@ -1,0 +1,1 @@
+"""Reflection tomography for tilted orthorhombic models."""

@@ -1,0 +1,93 @@
+"""The update of a gridded model: a few parameters on a coarse grid, with a smooth Gaussian prior."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from azaniso.core.axis import Array, Axis
+from azaniso.core.grids import along
+from azaniso.core.report import require, require_choice
+
+# How far off a starting model is expected to be: vp0 as a fraction, and azimuth in degrees.
+SPREADS = {"vp0": 0.03, "azimuth": 15.0} | dict.fromkeys(
+    ("eps1", "eps2", "eps", "delta1", "delta2", "delta", "delta3"), 0.05
+)
+
+
+def moved_by(name: str) -> tuple[str, ...]:
+    return (name + "1", name + "2") if name in ("eps", "delta") else (name,)
+
+
+def checked_names(update: Sequence[str]) -> tuple[str, ...]:
+    names = (update,) if isinstance(update, str) else tuple(update)
+    for name in names:
+        require_choice("update", name, *SPREADS)
+    moved = [part for name in names for part in moved_by(name)]
+    require(len(set(moved)) == len(moved) > 0, "update= must name each parameter once")
+    return names
+
+
+def coarse_axis(axis: Axis, step: float) -> Axis:
+    """Every so many of the model's nodes, so that the two grids agree on what is linear."""
+    every = max(round(step / axis.d), 1)
+    return Axis(-(-(axis.n - 1) // every) + 1, axis.o, axis.d * every, axis.label, axis.unit)
+
+
+@dataclass(frozen=True)
+class Unknowns:
+    """Updates are (y, x, depth, parameter, ...). `lengths` are those of the prior along depth, x and y, by parameter."""
+
+    names: tuple[str, ...]
+    axes: tuple[Axis, ...]
+    lengths: Array
+    damp: float
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*(axis.n for axis in self.axes[::-1]), len(self.names))
+
+    @property
+    def cells(self) -> Array:
+        return np.array([(axis.o, axis.d, axis.n) for axis in (*self.axes[1:], self.axes[0])])
+
+    @cached_property
+    def _roots(self) -> list[list[Array]]:
+        """The symmetric root of a Matérn covariance along each axis. A Gaussian one would forbid all detail."""
+        found = []
+        for lengths in self.lengths:
+            distances = [
+                np.sqrt(5) * np.abs(a.values - a.values[:, None]) / length
+                for a, length in zip(self.axes, lengths, strict=True)
+            ]
+            pairs = [np.linalg.eigh((1 + r + r * r / 3) * np.exp(-r)) for r in distances]
+            found.append([(vectors * np.sqrt(np.maximum(sizes, 0))) @ vectors.T for sizes, vectors in pairs])
+        return found
+
+    def coloured(self, white: Array) -> Array:
+        """Updates from (unknown, column) numbers of unit variance. It is its own transpose."""
+        grid = white.reshape(*self.shape, -1)
+        result = np.empty_like(grid)
+        for k, name in enumerate(self.names):
+            part = grid[:, :, :, k]
+            for dimension, root in zip((2, 1, 0), self._roots[k], strict=True):
+                part = np.moveaxis(np.tensordot(root, part, (1, dimension)), 0, dimension)
+            result[:, :, :, k] = SPREADS[name] / self.damp * part
+        return result.reshape(white.shape)
+
+    def on_grid(self, values: Array, axes: Sequence[Axis]) -> Array:
+        """(y, x, depth) values at the nodes of the model."""
+        for k, (coarse, fine) in enumerate(zip(self.axes, axes, strict=True)):
+            values = along(values, coarse, fine.values, -1 - k)
+        return values
+
+    def applied(self, start: Mapping[str, Array], update: Array, axes: Sequence[Axis]) -> dict[str, Array]:
+        model = dict(start)
+        for name, change in zip(self.names, np.moveaxis(update.reshape(self.shape), -1, 0), strict=True):
+            change = self.on_grid(change, axes)
+            if name == "vp0":
+                model |= {speed: start[speed] * np.exp(change) for speed in ("vp0", "vs0")}
+            else:
+                model |= {part: start[part] + change for part in moved_by(name)}
+        return model
