@@ -43,5 +43,9 @@ task(
     ),
 )
 # Aliases, although folders have the same names.
-task("book", *(flow(chapter) for chapter in sorted(os.listdir(BOOK))))
+chapters = ARGUMENTS.get("chapters", "").replace(",", " ").split() or sorted(os.listdir(BOOK))
+task("book", *(flow(chapter, ".", "test") for chapter in chapters), run([PYTHON, "-m", "tools.html_book", *chapters]))
+task("reference", run([PYTHON, "-m", "tools.reference"]))
+for name in ("install", "uninstall"):
+    task(name, run([PYTHON, "-m", "azaniso", name, *filter(None, [ARGUMENTS.get("RSFROOT")])]))
 task("bench", run([PYTHON, "-m", "benchmarks", *ARGUMENTS.get("jobs", "").replace(",", " ").split()]))

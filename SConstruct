@@ -1,2 +1,2 @@
-# ./sconsw [main | test | book | bench]; with no target, the main job.
+# ./sconsw [main | test | book | bench | install | uninstall | reference]; with no target, the main job.
 SConscript("SConscript")

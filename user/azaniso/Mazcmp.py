@@ -14,7 +14,7 @@ from azaniso.core.axis import Axis
 from azaniso.core.locations import repeated
 from azaniso.core.report import require, require_positive
 from azaniso.medium.layers import layer_table
-from azaniso.rsf import cmp_survey, files
+from azaniso.rsf import cmp_survey, files, session
 
 
 @rsf.program
@@ -35,6 +35,9 @@ def main() -> None:
     missing = par.float("missing", 0.0)  # fraction of dead traces
     seed = par.int("seed", 1)  # seed of the noise and the dead traces
     copies = par.int("copies", 1)  # repeat a one-location model this many times, each with its own noise
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     require_positive(nx=nx, ny=ny, dx=dx, dy=dy, copies=copies)
     require((nx is None) == (dx is None) and (nx or not ny), "nx= and dx= go together, and ny= needs them; give both")
     geometry = None

@@ -15,20 +15,16 @@ from azaniso.rsf import files
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    window = (
-        par.int("ntw", 5),  # half the window, in samples
-        par.int("nxw", 1),  # half the window, in traces along axis 2
-        par.int("nyw", 1),  # and along axis 3
-    )
-    smooth = (
-        par.int("rect1", 10),  # half the window in which dips are measured, in samples
-        par.int("rect2", 4),  # in traces along axis 2
-        par.int("rect3", 4),  # and along axis 3
-    )
+    ntw = par.int("ntw", 5)  # half the window, in samples
+    nxw = par.int("nxw", 1)  # half the window, in traces along axis 2
+    nyw = par.int("nyw", 1)  # and along axis 3
+    rect1 = par.int("rect1", 10)  # half the window in which dips are measured, in samples
+    rect2 = par.int("rect2", 4)  # in traces along axis 2
+    rect3 = par.int("rect3", 4)  # and along axis 3
     steer = par.bool("steer", True)  # let the window follow the dips
     radius = par.int("radius", 8)  # distance in traces over which the strike is measured
     source = rsf.Input()
-    found = azaniso.eigen_coherence(files.read_volume(source), window, smooth, steer)
+    found = azaniso.eigen_coherence(files.read_volume(source), (ntw, nxw, nyw), (rect1, rect2, rect3), steer)
     if "dips" in par:
         dips = rsf.Output("dips")  # dips along axes 2 and 3, on axis 4, in samples per trace
         files.write(dips, found.dips)

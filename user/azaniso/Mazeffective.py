@@ -18,7 +18,7 @@ from azaniso.core.report import require, require_choice, require_positive
 from azaniso.medium.effective import exact_effective
 from azaniso.medium.layers import layer_table
 from azaniso.moveout import reliability
-from azaniso.rsf import files, survey
+from azaniso.rsf import files, session, survey
 
 
 @rsf.program
@@ -29,6 +29,9 @@ def main() -> None:
     order = par.int("order", 4)  # 2 asks for the NMO ellipse alone
     sectors = par.int("nsector", 36)  # sectors in 180 degrees, for method=fourier
     max_aniso = par.float("maxaniso")  # percent anisotropy that counts as r2 = 1; by default the largest on each horizon, and at least 3
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     require_choice("method", method, "joint", "fourier", "exact")
     require_positive(maxaniso=max_aniso)
     source = rsf.Input()

@@ -12,7 +12,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.core.angle_gathers import gather_rank
 from azaniso.medium.layers import layer_table
-from azaniso.rsf import files, survey
+from azaniso.rsf import files, session, survey
 
 
 @rsf.program
@@ -21,6 +21,9 @@ def main() -> None:
     reangle = par.bool("reangle", False)  # also move samples to the phase angles of the new model; otherwise each trace keeps its slowness
     guard = par.float("guard")  # distance about each horizon of the model over which the map is kept continuous; by default one wavelength
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     old = rsf.Input("background")  # the layer table that the gathers were migrated with
     new = rsf.Input("model")  # the layer table to remap them to
     tables = {"background": layer_table(files.read_table(old), "background="), "model": layer_table(files.read_table(new), "model=")}

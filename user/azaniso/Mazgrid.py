@@ -19,20 +19,19 @@ from azaniso.rsf import files
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    given = {
-        "vp0": par.string("vp0"),  # velocity along the tilted vertical
-        "vs0": par.string("vs0"),  # shear velocity; by default 0, which is acoustic
-        "eps": par.string("eps"),  # epsilon in both planes
-        "delta": par.string("delta"),  # delta in both planes
-        "eps1": par.string("eps1"),  # epsilon across the azimuth
-        "eps2": par.string("eps2"),  # epsilon along it
-        "delta1": par.string("delta1"),  # delta across the azimuth
-        "delta2": par.string("delta2"),  # delta along it
-        "delta3": par.string("delta3"),  # delta in the plane of the layering
-        "azimuth": par.string("azimuth"),  # in degrees counter-clockwise from x
-        "tilt": par.string("tilt"),  # dip of the layering, in degrees
-        "tilt_azimuth": par.string("tilt_azimuth"),  # the direction that it dips toward
-    }
+    given: dict[str, str | None] = {}
+    given["vp0"] = par.string("vp0")  # velocity along the tilted vertical
+    given["vs0"] = par.string("vs0")  # shear velocity; by default 0, which is acoustic
+    given["eps"] = par.string("eps")  # epsilon in both planes
+    given["delta"] = par.string("delta")  # delta in both planes
+    given["eps1"] = par.string("eps1")  # epsilon across the azimuth
+    given["eps2"] = par.string("eps2")  # epsilon along it
+    given["delta1"] = par.string("delta1")  # delta across the azimuth
+    given["delta2"] = par.string("delta2")  # delta along it
+    given["delta3"] = par.string("delta3")  # delta in the plane of the layering
+    given["azimuth"] = par.string("azimuth")  # in degrees counter-clockwise from x
+    given["tilt"] = par.string("tilt")  # dip of the layering, in degrees
+    given["tilt_azimuth"] = par.string("tilt_azimuth")  # the direction that it dips toward
     nz = par.int("nz")  # depth samples
     dz = par.float("dz")  # depth step
     nx = par.int("nx", 1)  # nodes in x

@@ -13,13 +13,16 @@ from functools import partial
 from azaniso import rsf
 from azaniso.core.locations import by_location
 from azaniso.medium.layers import layer_table
-from azaniso.rsf import files, survey
+from azaniso.rsf import files, session, survey
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
     vsvp = par.float("vsvp")  # vs0 over vp0, if known; 0 is acoustic. By default that of the background or, with picks=, fitted
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     source = rsf.Input()
     migration = rsf.Input("background")  # the layer table that the gathers were migrated with
     output = rsf.Output()

@@ -12,7 +12,7 @@ sfazpick reads them, and offset gathers are depth, offset, sector, x, y.
 from azaniso import rsf
 from azaniso.core.axis import Axis
 from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files, survey
+from azaniso.rsf import cmp_survey, files, session, survey
 
 
 @rsf.program
@@ -46,6 +46,9 @@ def main() -> None:
     half = par.bool("half", False)  # the offsets are half-offsets
     cdp_step = par.float("dcdp")  # distance per CDP number, where data or model count CDPs
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     require(model, "model= is missing; give a file or a velocity")
     require((nz is None) == (dz is None), "nz= and dz= go together; give both")
     require(offset_step or "offsets" not in par, "offsets= needs doffset=; give it")

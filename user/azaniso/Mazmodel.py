@@ -14,7 +14,7 @@ from azaniso import rsf
 from azaniso.core.axis import Axis, count_of
 from azaniso.core.locations import repeated
 from azaniso.core.report import require, require_positive, require_within
-from azaniso.rsf import files, survey
+from azaniso.rsf import files, session, survey
 
 
 @rsf.program
@@ -38,6 +38,9 @@ def main() -> None:
     missing = par.float("missing", 0.0)  # fraction of dead traces
     seed = par.int("seed", 1)  # seed of the noise and the dead traces
     copies = par.int("copies", 1)  # repeat a one-location model this many times, each with its own noise
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     require_positive(dangle=angle_step, nazimuth=azimuths, copies=copies)
     require_within(min_angle, 89, maxangle=max_angle)
     require(spiral is None or "geometry" not in par, "spiral= and geometry= are both given; keep one")

@@ -12,7 +12,7 @@ from functools import partial
 
 from azaniso import rsf
 from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files, survey
+from azaniso.rsf import cmp_survey, files, session, survey
 
 
 @rsf.program
@@ -25,6 +25,9 @@ def main() -> None:
     formula = par.string("formula", "classic")  # classic or generalized, as in the scan that gave eta
     half = par.bool("half", False)  # the offsets are half offsets
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     geometry = None
     if "geometry" in par:
         traces = rsf.Input("geometry")  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread

@@ -15,7 +15,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.core.axis import Axis
 from azaniso.core.report import require
-from azaniso.rsf import files
+from azaniso.rsf import files, session
 
 
 @rsf.program
@@ -39,11 +39,13 @@ def main() -> None:
     periodic = par.bool("periodic", False)  # let the line wrap round instead, which suits a flat model
     mirror = par.bool("mirror", False)  # add each trace at the opposite offset too, for one-sided data
     taper = par.float("taper", 0.0)  # outer fraction of the offsets to fade
-    given = {
-        "vp0": par.string("vp0"),  # vertical velocity: a number, or a file of depth and x
-        "eta": par.string("eta"),  # likewise; by default 0
-        "delta": par.string("delta"),  # likewise; by default 0
-    }
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
+    given: dict[str, str | None] = {}
+    given["vp0"] = par.string("vp0")  # vertical velocity: a number, or a file of depth and x
+    given["eta"] = par.string("eta")  # likewise; by default 0
+    given["delta"] = par.string("delta")  # likewise; by default 0
     require(given["vp0"], "vp0= is missing; give a number or a file")
     require((nz is None) == (dz is None), "nz= and dz= go together; give both")
     vp0, eta, delta = (files.number_or_file(name) if text else 0.0 for name, text in given.items())

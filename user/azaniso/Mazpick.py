@@ -13,7 +13,7 @@ from functools import partial
 
 from azaniso import rsf
 from azaniso.core.angle_gathers import angle_layout, gather_rank, traces_of
-from azaniso.rsf import files, survey
+from azaniso.rsf import files, session, survey
 from azaniso.rsf.par import number_list
 
 
@@ -27,6 +27,9 @@ def main() -> None:
     window = par.float("window")  # length of the correlation window, in depth; by default 1.8 wavelengths
     polarity = par.int("polarity", 0)  # 1 for peaks, -1 for troughs, 0 for either
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     geometry = given = None
     if "geometry" in par:
         directions = rsf.Input("geometry")  # a table angle,azimuth with a row for each trace of a gather

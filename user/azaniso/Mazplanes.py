@@ -16,13 +16,12 @@ from azaniso.rsf import files
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    given = {
-        "vp0": par.string("vp0"),  # vertical velocity
-        "eta1": par.string("eta1"),  # eta across the azimuth
-        "eta2": par.string("eta2"),  # eta along it
-        "delta1": par.string("delta1"),  # delta across it; by default 0
-        "delta2": par.string("delta2"),  # delta along it; by default 0
-    }
+    given: dict[str, str | None] = {}
+    given["vp0"] = par.string("vp0")  # vertical velocity
+    given["eta1"] = par.string("eta1")  # eta across the azimuth
+    given["eta2"] = par.string("eta2")  # eta along it
+    given["delta1"] = par.string("delta1")  # delta across it; by default 0
+    given["delta2"] = par.string("delta2")  # delta along it; by default 0
     azimuth = par.float("azimuth", 0.0)  # direction of the line with index 2, in degrees counter-clockwise from x
     require(given["vp0"] and given["eta1"] and given["eta2"], "give vp0=, eta1= and eta2=, each a number or a file")
     vp0, eta1, eta2, delta1, delta2 = (files.number_or_file(name) if text else 0.0 for name, text in given.items())

@@ -9,7 +9,7 @@ for each horizon on a grid in x and y. Either may have an amplitude.
 """
 
 from azaniso import rsf
-from azaniso.rsf import cmp_survey, files
+from azaniso.rsf import cmp_survey, files, session
 
 
 @rsf.program
@@ -23,6 +23,9 @@ def main() -> None:
     noise = par.float("noise", 0.0)  # rms of band-limited noise, as a fraction of the peak amplitude
     missing = par.float("missing", 0.0)  # fraction of dead traces
     seed = par.int("seed", 1)  # seed of the noise and the dead traces
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     geometry = rsf.Input("geometry")  # a table with sx,sy,gx,gy for each trace, or the tfile of sfsegyread
     reflectors = rsf.Input("reflectors")  # planes or surfaces
     source = rsf.Input()

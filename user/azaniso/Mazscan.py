@@ -8,7 +8,7 @@ The output is time, velocity, eta, locations. neta=1 scans hyperbolas.
 
 from azaniso import rsf
 from azaniso.core.axis import Axis
-from azaniso.rsf import cmp_survey, survey
+from azaniso.rsf import cmp_survey, session, survey
 
 
 @rsf.program
@@ -25,6 +25,9 @@ def main() -> None:
     formula = par.string("formula", "classic")  # classic is the moveout of Alkhalifah and Tsvankin; generalized is that of Fomel and Stovas
     half = par.bool("half", False)  # the offsets are half offsets
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     geometry = None
     if "geometry" in par:
         traces = rsf.Input("geometry")  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread

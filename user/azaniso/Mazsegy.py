@@ -28,21 +28,20 @@ def main() -> None:
     size = par.string("binsize")  # bin by coordinates, with this size or these two; done unasked if the headers have no bins
     rotation = par.float("rotation")  # direction in which crossline numbers grow, in degrees counter-clockwise from x
     angle_scale = par.float("anglescale", 1.0)  # degrees for each unit of the angle and azimuth fields
-    moved = {
-        "inline": par.string("inline"),  # header byte of the inline number, if not 189
-        "crossline": par.string("crossline"),  # of the crossline number, if not 193
-        "cdp": par.string("cdp"),  # of the CDP number, if not 21
-        "offset": par.string("offset"),  # of the offset, if not 37
-        "scalar": par.string("scalar"),  # of the coordinate scalar, if not 71
-        "sx": par.string("sx"),  # of source x, if not 73
-        "sy": par.string("sy"),  # of source y, if not 77
-        "gx": par.string("gx"),  # of receiver x, if not 81
-        "gy": par.string("gy"),  # of receiver y, if not 85
-        "cdpx": par.string("cdpx"),  # of midpoint x, if not 181
-        "cdpy": par.string("cdpy"),  # of midpoint y, if not 185
-        "angle": par.string("angle"),  # of the reflection angle, for angle gathers
-        "azimuth": par.string("azimuth"),  # of the azimuth, counter-clockwise from x, for angle gathers
-    }
+    moved: dict[str, str | None] = {}
+    moved["inline"] = par.string("inline")  # header byte of the inline number, if not 189
+    moved["crossline"] = par.string("crossline")  # of the crossline number, if not 193
+    moved["cdp"] = par.string("cdp")  # of the CDP number, if not 21
+    moved["offset"] = par.string("offset")  # of the offset, if not 37
+    moved["scalar"] = par.string("scalar")  # of the coordinate scalar, if not 71
+    moved["sx"] = par.string("sx")  # of source x, if not 73
+    moved["sy"] = par.string("sy")  # of source y, if not 77
+    moved["gx"] = par.string("gx")  # of receiver x, if not 81
+    moved["gy"] = par.string("gy")  # of receiver y, if not 85
+    moved["cdpx"] = par.string("cdpx")  # of midpoint x, if not 181
+    moved["cdpy"] = par.string("cdpy")  # of midpoint y, if not 185
+    moved["angle"] = par.string("angle")  # of the reflection angle, for angle gathers
+    moved["azimuth"] = par.string("azimuth")  # of the azimuth, counter-clockwise from x, for angle gathers
     require((path is None) == ("tfile" in par), "give file=, the SEG-Y or SU file; or else tfile=, with traces as the input")
     given = None
     if "table" in par:

@@ -10,7 +10,7 @@ times= every sample is picked, on a curve that runs straight between the events.
 from functools import partial
 
 from azaniso import rsf
-from azaniso.rsf import files, survey
+from azaniso.rsf import files, session, survey
 from azaniso.rsf.par import number_list
 
 
@@ -21,6 +21,9 @@ def main() -> None:
     smooth = par.float("smooth", 0.01)  # time over which the curve averages strong events, in seconds
     layered = par.bool("layered", False)  # the picks are the bases of layers: remove the bias of the moveout formula, for Dix inversion rather than NMO
     max_offset = par.float("maxoffset")  # the longest offset, if the header does not have it
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     source = rsf.Input()
 
     from azaniso.core.horizons import horizon_times

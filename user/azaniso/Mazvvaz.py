@@ -14,7 +14,7 @@ import numpy as np
 from azaniso import rsf
 from azaniso.core.locations import joined
 from azaniso.core.report import require_positive
-from azaniso.rsf import cmp_survey, files, survey
+from azaniso.rsf import cmp_survey, files, session, survey
 from azaniso.rsf.par import number_list
 
 
@@ -30,6 +30,9 @@ def main() -> None:
     max_aniso = par.float("maxaniso")  # percent anisotropy that counts as r2 = 1; by default the largest on each event, and at least 3
     half = par.bool("half", False)  # the offsets are half offsets
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
+    session.run_on(scheduler, checkpoint)
     geometry = None
     if "geometry" in par:
         traces = rsf.Input("geometry")  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread

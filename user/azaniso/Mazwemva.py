@@ -15,7 +15,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.core.axis import Axis
 from azaniso.core.report import require
-from azaniso.rsf import files
+from azaniso.rsf import files, session
 
 
 @rsf.program
@@ -27,20 +27,13 @@ def main() -> None:
     normalize = par.bool("normalize", True)  # divide the dso and image penalties by the energy of the image
     smooth_z = par.float("smoothz")  # spacing in depth of the splines that make up the update; by default a third of the depth
     smooth_x = par.float("smoothx")  # their spacing in x; by default a sixth of the line. Twice the length or more is constant
-    bounds = {
-        "vp0": (
-            par.float("vmin"),  # least vp0; by default the least at the start over 1.4
-            par.float("vmax"),  # greatest vp0; by default the greatest at the start times 1.4
-        ),
-        "eta": (
-            par.float("etamin", -0.2),  # least eta
-            par.float("etamax", 1.0),  # greatest eta
-        ),
-        "delta": (
-            par.float("deltamin", -0.2),  # least delta
-            par.float("deltamax", 0.5),  # greatest delta
-        ),
-    }
+    vmin = par.float("vmin")  # least vp0; by default the least at the start over 1.4
+    vmax = par.float("vmax")  # greatest vp0; by default the greatest at the start times 1.4
+    etamin = par.float("etamin", -0.2)  # least eta
+    etamax = par.float("etamax", 1.0)  # greatest eta
+    deltamin = par.float("deltamin", -0.2)  # least delta
+    deltamax = par.float("deltamax", 0.5)  # greatest delta
+    bounds = {"vp0": (vmin, vmax), "eta": (etamin, etamax), "delta": (deltamin, deltamax)}
     checkpoint = par.string("checkpoint")  # a file that keeps the progress; a killed run goes on from it
     nz = par.int("nz")  # depth samples of the image; by default those of reference= or of vp0=
     dz = par.float("dz")  # depth step
@@ -53,11 +46,12 @@ def main() -> None:
     periodic = par.bool("periodic", False)  # let the line wrap round instead, which suits a flat model
     mirror = par.bool("mirror", False)  # add each trace at the opposite offset too, for one-sided data
     taper = par.float("taper", 0.0)  # outer fraction of the offsets to fade
-    given = {
-        "vp0": par.string("vp0"),  # vertical velocity: a number, or a file of depth and x
-        "eta": par.string("eta"),  # likewise; by default 0
-        "delta": par.string("delta"),  # likewise; by default 0
-    }
+    scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
+    session.run_on(scheduler)
+    given: dict[str, str | None] = {}
+    given["vp0"] = par.string("vp0")  # vertical velocity: a number, or a file of depth and x
+    given["eta"] = par.string("eta")  # likewise; by default 0
+    given["delta"] = par.string("delta")  # likewise; by default 0
     require(given["vp0"], "vp0= is missing; give a number or a file")
     require((nz is None) == (dz is None), "nz= and dz= go together; give both")
     vp0, eta, delta = (files.number_or_file(name) if text else 0.0 for name, text in given.items())

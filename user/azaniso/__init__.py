@@ -2,10 +2,35 @@
 
 The public API is what this package, `azaniso.rsf` and `azaniso.proj` export; every other module is private.
 `__init__.pyi` lists the names, which load on first use so that a program pays only for what it calls.
+Where `m8r` is installed, a function takes an `m8r.File` for any volume or table, and then returns one.
 """
 
-import lazy_loader
+import functools
+import types
+from typing import Any
 
 from azaniso._version import VERSION as __version__  # noqa: F401
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+
+@functools.cache
+def _exports() -> Any:
+    import lazy_loader  # late, so that a flow can be read by a Python that has only SCons
+
+    return lazy_loader.attach_stub(__name__, __file__)
+
+
+def __dir__() -> list[str]:
+    return list(_exports()[2])
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return __dir__()
+    if name.startswith("_") or name in ("rsf", "proj", "core", "plugin"):
+        raise AttributeError(f"module 'azaniso' has no attribute {name!r}")
+    value = _exports()[0](name)
+    if isinstance(value, types.FunctionType):
+        from azaniso.rsf.m8r_files import taking_files
+
+        value = taking_files(value)
+    return globals().setdefault(name, value)

@@ -6,6 +6,7 @@ from .core.axis import Axis as Axis
 from .core.report import AzanisoError as AzanisoError
 from .core.report import AzanisoWarning as AzanisoWarning
 from .core.table import Table as Table
+from .core.tasks import running_on as running_on
 from .core.volume import Volume as Volume
 from .dix.constrained import constrained_dix as constrained_dix
 from .dix.constrained import effective_curves as effective_curves

@@ -34,6 +34,13 @@ class Cmps:
         return slice(int(self.starts[i]), int(self.starts[i + 1]))
 
 
+def with_traces(frame: Cmps, numbers: Array, skip_nan: bool, traces: Array) -> Cmps:
+    """`numbers` are those of the traces in their file."""
+    if len(numbers):
+        traces = traces_of(Volume(traces, (frame.time, Axis(len(numbers)))), 2, skip_nan, numbers)[0]
+    return replace(frame, traces=traces.astype(np.float32, copy=False))
+
+
 @dataclass(frozen=True)
 class CmpLayout:
     """`x` and `y` are full offsets: of one gather where they are regular, and else of each trace, as is `location`."""
@@ -72,11 +79,9 @@ class CmpLayout:
             return np.arange(span.start * len(self.x), span.stop * len(self.x))
         return self._order[self._starts[span.start] : self._starts[span.stop]]
 
-    def block(self, span: range, traces: Array, skip_nan: bool = False) -> Cmps:
-        """The gathers of a span, from their `trace_numbers`."""
+    def frame(self, span: range) -> Cmps:
+        """The gathers of a span, still without their traces."""
         numbers, places = self.trace_numbers(span), self.places.span(span)
-        if len(numbers):
-            traces = traces_of(Volume(traces, (self.time, Axis(len(numbers)))), 2, skip_nan, numbers)[0]
         if self.location is None:
             x, y, starts = (
                 np.tile(self.x, len(span)),
@@ -89,11 +94,12 @@ class CmpLayout:
                 self.y[numbers],
                 self._starts[span.start : span.stop + 1] - self._starts[span.start],
             )
-        return Cmps(self.time, traces.astype(np.float32, copy=False), x, y, starts, places, self.location is None)
+        return Cmps(self.time, np.empty(0), x, y, starts, places, self.location is None)
 
     def whole(self, gathers: Volume, skip_nan: bool = False) -> Cmps:
         span, traces = range(self.places.count), gathers.data.reshape(-1, self.time.n)
-        block = self.block(span, traces if self.is_sorted else traces[self.trace_numbers(span)], skip_nan)
+        numbers = self.trace_numbers(span)
+        block = with_traces(self.frame(span), numbers, skip_nan, traces if self.is_sorted else traces[numbers])
         return replace(block, places=self.places)
 
     def in_file_order(self) -> tuple["CmpLayout", Array]:

@@ -1,9 +1,11 @@
 """The cores and the memory that a job may use."""
 
+import contextlib
 import functools
 import os
 import sys
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 from azaniso.core.report import require
@@ -27,24 +29,32 @@ def _blas() -> Any:
     return ThreadpoolController()
 
 
-def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`work` on each item, on all cores. Kernels release the GIL, so Python's threads suffice."""
+_thread = threading.local()
+
+
+@contextlib.contextmanager
+def thread_pool() -> Iterator[Any]:
+    """A thread for each core. Kernels release the GIL, so Python's threads suffice."""
     from concurrent.futures import ThreadPoolExecutor
 
+    pool = ThreadPoolExecutor(thread_count(), initializer=lambda: setattr(_thread, "pooled", True))
+    try:
+        with _blas().limit(limits=1, user_api="blas"):
+            yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+    """`work` on each item, on all cores unless the caller is already one of a pool."""
     items = list(items)
-    with _blas().limit(limits=1, user_api="blas"):
-        if len(items) < 2 or thread_count() == 1:
+    if hasattr(_thread, "pooled"):
+        return [work(item) for item in items]
+    if len(items) < 2 or thread_count() == 1:
+        with _blas().limit(limits=1, user_api="blas"):
             return [work(item) for item in items]
-        pool = ThreadPoolExecutor(thread_count())
-        try:
-            return list(pool.map(work, items))
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-
-def task_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """`thread_map` for a few large tasks that can be pickled."""
-    return thread_map(work, items)
+    with thread_pool() as pool:
+        return list(pool.map(work, items))
 
 
 def slices(count: int, most: int) -> list[slice]:

@@ -1,5 +1,6 @@
 """How the library speaks up: errors for bad input, warnings, and counts of what could not be measured."""
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -54,8 +55,11 @@ def relay(remarks: Remarks) -> None:
     """Pass remarks to the enclosing collector or, without one, to Python's warnings."""
     collector = _collector.get()
     if collector is None:
+        frame, level = sys._getframe(), 1
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("azaniso."):  # point at the caller's line
+            frame, level = frame.f_back, level + 1
         for line in remarks.lines():
-            warnings.warn(line, AzanisoWarning, stacklevel=4)
+            warnings.warn(line, AzanisoWarning, stacklevel=level)
         return
     for message, (count, total) in remarks.counts.items():
         collector.add(message, count, total)

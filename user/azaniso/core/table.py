@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from azaniso.core import columns as names
 from azaniso.core import units
 from azaniso.core.axis import Array, Axis, count_of, shape_of
+from azaniso.core.content import Content
 from azaniso.core.report import AzanisoError, require
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Table:
+class Table(Content):
     """Columns of numbers that share one shape.
 
     Parameters
@@ -56,6 +57,11 @@ class Table:
 
     def __repr__(self) -> str:
         return f"Table({', '.join(self.columns)}; shape {self.shape}{', in ' + self.unit if self.unit else ''})"
+
+    def _repr_html_(self) -> str:
+        from azaniso.reports.text import html_table
+
+        return html_table(self)
 
     @property
     def shape(self) -> tuple[int, ...]:

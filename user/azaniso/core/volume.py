@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from azaniso.core.axis import Array, Axis, shape_of
+from azaniso.core.content import Content
 from azaniso.core.report import require
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Volume:
+class Volume(Content):
     """An array with its axes.
 
     `axes` are in RSF order, fastest first, so `axes[0]` describes the last dimension of `data`.
@@ -33,3 +34,6 @@ class Volume:
     def __repr__(self) -> str:
         axes = ", ".join(f"{a.label or 'axis'} {a.o:g}..{a.last:g} {a.unit}".strip() + f" ({a.n})" for a in self.axes)
         return f"Volume({axes})"
+
+    def _repr_png_(self) -> bytes:
+        return bytes(self.plot()._repr_png_())

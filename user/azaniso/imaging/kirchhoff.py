@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import fft
@@ -11,9 +12,10 @@ from azaniso.acquisition.cmps import time_axis
 from azaniso.core.angle_gathers import traces_of
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.grids import Field
-from azaniso.core.machine import require_memory, task_map
+from azaniso.core.machine import require_memory
 from azaniso.core.report import require, require_positive, require_within, tally
 from azaniso.core.table import Table
+from azaniso.core.tasks import task_map
 from azaniso.core.volume import Volume
 from azaniso.imaging import _summation as kernel
 from azaniso.imaging.tables import Tables, time_tables
@@ -225,7 +227,9 @@ def migrate_traces(
     by_offset, by_angle = (np.zeros((int(kept.sum()), *part, depth.n), np.float32) for part in (sizes[:1], sizes[1:]))
     tiles = _tiles(shape)
     for tile, found in zip(
-        tiles, task_map(job, [(target.columns[t].reshape(-1, 2), kept[t].ravel()) for t in tiles]), strict=True
+        tiles,
+        task_map(job, [(target.columns[t].reshape(-1, 2), kept[t].ravel()) for t in tiles], len(tiles), "tiles"),
+        strict=True,
     ):
         stack[tile] = found[0][:, : depth.n].reshape(stack[tile].shape)
         for k, number in enumerate(slot[tile][kept[tile]]):
@@ -307,7 +311,7 @@ def migrate_kirchhoff(
     )
     across, along = ((axis.n, axis.o, axis.d) if axis else (None, None, None) for axis in (x, y))
     return migrate_traces(
-        traces.data.reshape(-1, traces.axes[0].n).__getitem__,
+        partial(np.take, traces.data.reshape(-1, traces.axes[0].n), axis=0),
         traces.axes,
         model,
         geometry,

@@ -8,10 +8,11 @@ import numpy as np
 from azaniso.acquisition.geometry import completed, gathers_in, offset_vectors
 from azaniso.core import units
 from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.machine import require_memory, thread_map
+from azaniso.core.machine import require_memory
 from azaniso.core.places import places_of, weights_between
 from azaniso.core.report import require, require_positive
 from azaniso.core.table import Table, rows_of
+from azaniso.core.tasks import task_map
 from azaniso.core.volume import Volume
 from azaniso.medium.kinematics import reflection_times
 from azaniso.medium.layers import Layers, layer_table, layers_of
@@ -46,8 +47,7 @@ class CmpModelling:
 
     def blocks(self) -> Iterator[Array]:
         parts = range(-(-count_of(self.axes[1:]) // _TRACES_TO_A_SEED))
-        for first in range(0, len(parts), 8):
-            yield from thread_map(self._part, parts[first : first + 8])
+        return task_map(self._part, parts, len(parts), "blocks")
 
 
 def plan_cmp_modelling(

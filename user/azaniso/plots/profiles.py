@@ -71,8 +71,15 @@ def columns_figure(request: Request) -> Figure:
         rows = given[down] if down and down in given else given.axes[0].values
         for axes, name in zip(grid[0], names, strict=True):
             values, error = rows_of(given, name)[0], 2 * rows_of(given, f"{name}_std")[0]
-            axes.plot(values, rows, ".-" if len(rows) < 60 else "-", color=colour, label=label or None)
-            axes.fill_betweenx(rows, values - error, values + error, color=colour, alpha=0.18, lw=0)
+            at = rows
+            if down == "t0" and "dt" in given:  # each value fills its layer
+                at, values, error = (
+                    np.ravel([rows - rows_of(given, "dt")[0], rows], "F"),
+                    values.repeat(2),
+                    error.repeat(2),
+                )
+            axes.plot(values, at, ".-" if at is rows and len(rows) < 60 else "-", color=colour, label=label or None)
+            axes.fill_betweenx(at, values - error, values + error, color=colour, alpha=0.18, lw=0)
             axes.set_xlabel(style.column_label(name, table))
     grid[0, 0].set_ylabel(style.column_label(down, table) if down else "Row")
     grid[0, 0].invert_yaxis()

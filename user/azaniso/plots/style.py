@@ -99,8 +99,15 @@ class Request:
         return self.clip or (float(np.percentile(finite, 99.7)) or float(finite.max()) if finite.size else 0) or 1.0
 
 
+class ShownFigure(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return rendered(self, "png", 90)
+
+
 def panels(rows: int, across: int, width: float, height: float, **options: Any) -> tuple[Figure, Any]:
-    figure = Figure(figsize=(width, height), layout="constrained")
+    figure = ShownFigure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, across, squeeze=False, **options)
 
 

@@ -5,7 +5,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from azaniso.acquisition.cmps import cmp_layout
+from azaniso.acquisition.cmps import cmp_layout, with_traces
 from azaniso.acquisition.coverage import fold_map, offset_rose
 from azaniso.core import columns
 from azaniso.core.axis import padded
@@ -27,7 +27,8 @@ def cmp_figure(request: Request) -> Figure:
         if request.location is None and layout.location is not None:
             index = int(np.bincount(layout.location).argmax())
         span = range(index, index + 1)
-        block = layout.block(span, volume.data.reshape(-1, layout.time.n)[layout.trace_numbers(span)], skip_nan=True)
+        numbers = layout.trace_numbers(span)
+        block = with_traces(layout.frame(span), numbers, True, volume.data.reshape(-1, layout.time.n)[numbers])
         require(len(block.x), f"location={index} is an empty bin")
         offset, azimuth = np.hypot(block.x, block.y), np.degrees(np.arctan2(block.y, block.x)) % 180
         wide = layout.has_azimuths and np.abs(np.exp(2j * np.radians(azimuth)).mean()) < 0.9

@@ -1,9 +1,12 @@
 """`scons test` for a flow."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
 
 from azaniso.proj.project import project
+
+_numbers = itertools.count(1)
 
 
 def Check(table: str, where: Mapping[str, float] | None = None, **tolerances: float | tuple[float, float]) -> None:
@@ -26,5 +29,5 @@ def Check(table: str, where: Mapping[str, float] | None = None, **tolerances: fl
         return int(not all(passed for passed, _ in found))
 
     name = table if "." in table else table + ".rsf"
-    one = project.Alias(f"check {name} {where} {tolerances}", project.File(name), project.Action(check, None))
+    one = project.Alias(f"check-{next(_numbers)}", project.File(name), project.Action(check, None))
     project.Alias("test", project.AlwaysBuild(one))

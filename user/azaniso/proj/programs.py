@@ -1,43 +1,37 @@
 """The suite's programs as a flow calls them."""
 
-import functools
-import hashlib
 import os
 import re
 import shlex
 import sys
 import sysconfig
-from pathlib import Path
 
-PACKAGE = Path(__file__).resolve().parent.parent
-NAMES = sorted(path.stem[1:] for path in PACKAGE.glob("Maz*.py"))
+from azaniso.core.package import program_names
+
+NAMES = program_names()
 # Madagascar forwards none of these to its commands.
 FORWARDED = ("NUMBA_CACHE_DIR", "NUMBA_NUM_THREADS", "XDG_CACHE_HOME", "MPLCONFIGDIR", "TMPDIR", "LANG", "LC_ALL")
-
-_CALL = re.compile(rf"(^|\||&&|\b(?:sf)?c?(?:dottest|conjgrad)\s)(\s*)(?:sf)?({'|'.join(NAMES)})(?=\s|$|\|)")
 SCRIPTS = sysconfig.get_path("scripts")
+# Quoted text is matched first, so that a title can hold a bar and a program's name.
+_CALL = re.compile(
+    rf"""("[^"]*"|'[^']*')|(^|\||&&|\b(?:sf)?c?(?:dottest|conjgrad)\s)(\s*)(?:sf)?({"|".join(NAMES)})(?=\s|$|\|)"""
+)
 
 
-def with_full_names(flow: str) -> tuple[str, list[str]]:
+def is_installed(name: str, folder: str = SCRIPTS) -> bool:
+    return os.path.isfile(os.path.join(folder, f"sf{name}"))
+
+
+def with_full_names(flow: str, madagascar_bin: str = "") -> tuple[str, list[str]]:
     """The flow with the suite's programs spelt so that a shell finds them, and their names."""
     called = []
 
     def spelt(match: re.Match[str]) -> str:
-        called.append(match[3])
-        installed = os.path.isfile(os.path.join(SCRIPTS, f"sf{match[3]}"))
-        return (
-            match[1]
-            + match[2]
-            + (f"sf{match[3]}" if installed else f"{shlex.quote(sys.executable)} -m azaniso.M{match[3]}")
-        )
+        quoted, before, space, name = match.groups()
+        if quoted:
+            return quoted
+        called.append(name)
+        found = is_installed(name) or (madagascar_bin and is_installed(name, madagascar_bin))
+        return before + space + (f"sf{name}" if found else f"{shlex.quote(sys.executable)} -m azaniso.M{name}")
 
     return _CALL.sub(spelt, flow.strip()), called
-
-
-@functools.cache
-def signature(name: str) -> str:
-    """Changes when the program's main or the library does."""
-    digest = hashlib.sha256()
-    for path in [PACKAGE / f"M{name}.py", *sorted(PACKAGE.glob("*/*.py"))]:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()

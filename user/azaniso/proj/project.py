@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from azaniso.core.package import program_digest
 from azaniso.proj import programs
 
 
@@ -23,7 +24,14 @@ def _has_madagascar() -> bool:
 
 
 if _has_madagascar():
+    import rsf.doc
     from rsf.proj import End, Flow, Plot, Result, project
+
+    # This Python's own programs come before a copy in RSFROOT, which may be older.
+    for _name in filter(programs.is_installed, programs.NAMES):
+        rsf.doc.progs.pop(f"sf{_name}", None)
+    # With no Vplot to view, End would claim the name "test" for a note that there is nothing to test.
+    project.view.append([])
 else:
     from azaniso.proj.standalone import Project
 
@@ -49,10 +57,10 @@ else:
 
 def _finding_programs(flow_method: Callable[..., Any]) -> Callable[..., Any]:
     def flow_with_programs(target: Any, source: Any, flow: str, *arguments: Any, **options: Any) -> Any:
-        flow, called = programs.with_full_names(flow or "")
+        flow, called = programs.with_full_names(flow or "", getattr(project, "bindir", ""))
         built = flow_method(target, source, flow, *arguments, **options)
         if built:
-            project.Depends(built, [project.Value(programs.signature(name)) for name in called])
+            project.Depends(built, [project.Value(program_digest(name)) for name in called])
         return built
 
     return flow_with_programs

@@ -1,6 +1,7 @@
 """`Flow`, `Plot`, `Result` and `End` on SCons alone."""
 
 import os
+import shlex
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,7 +49,7 @@ class Project(Environment):
         command += {1: " > $TARGET", 0: " >/dev/null"}.get(stdout, "")
         if stdout == 1 and suffix == ".rsf" and targets[0].endswith(".rsf") and "/" in targets[0]:
             os.makedirs(os.path.dirname(self.path + targets[0]), exist_ok=True)
-            command += f" --out={self.path}${{TARGET}}@"
+            command += " " + shlex.quote(f"--out={self.path}{targets[0]}@").replace("$", "$$")
         built = self.Command(targets, sources, command)
         self.Clean(built, [f"{self.path}{name}@" for name in targets if name.endswith(".rsf")])
         self.Default(built)

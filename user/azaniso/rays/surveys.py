@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,13 +12,22 @@ from azaniso.core.grids import Field
 from azaniso.core.machine import require_memory, thread_map
 from azaniso.core.report import require, require_positive, tally
 from azaniso.core.table import Table
+from azaniso.core.tasks import task_map
 from azaniso.core.volume import Volume
 from azaniso.modelling.recording import Recording, location_seeds
-from azaniso.rays._shooting import connect
+from azaniso.rays._shooting import Surface, connect
+from azaniso.rays._tracing import Medium
 from azaniso.rays.earth import earth_of, model_table, require_over
 from azaniso.rays.reflectors import reflectors_of
 
 _TRACES_AT_ONCE = 512
+
+
+def _shoot(medium: Medium, grids: list[Surface], ends: Array) -> tuple[Array, Array]:
+    times, aims = np.empty((len(grids), len(ends))), np.full((len(grids), len(ends), 4), np.nan)
+    for k, grid in enumerate(grids):
+        connect(medium, grid, False, ends, times[k], aims[k])
+    return times, aims
 
 
 def ray_times(model: Field, geometry: Table, reflectors: Table | Volume) -> Table:
@@ -46,14 +56,15 @@ def ray_times(model: Field, geometry: Table, reflectors: Table | Volume) -> Tabl
     require_over(surfaces[0].axes, x, y, "reflectors=")
     require_memory(100.0 * len(ends) * len(surfaces), "the times")
     medium, grids = (*earth.grid, earth.levels(1.05 * bottom)), [surface.surface for surface in surfaces]
-    times, aims = np.empty((len(surfaces), len(ends))), np.full((len(surfaces), len(ends), 4), np.nan)
+    times, aims = np.empty((len(surfaces), len(ends))), np.empty((len(surfaces), len(ends), 4))
 
-    def shoot(first: int) -> None:
-        part = slice(first, first + _TRACES_AT_ONCE)
-        for k, grid in enumerate(grids):
-            connect(medium, grid, False, ends[part], times[k, part], aims[k, part])
-
-    thread_map(shoot, range(0, len(ends), _TRACES_AT_ONCE))
+    parts = [slice(first, first + _TRACES_AT_ONCE) for first in range(0, len(ends), _TRACES_AT_ONCE)]
+    for part, found in zip(
+        parts,
+        task_map(partial(_shoot, medium, grids), (ends[part] for part in parts), len(parts), "blocks"),
+        strict=True,
+    ):
+        times[:, part], aims[:, part] = found
     tally(np.isnan(times), "reflections have no ray, and are left out")
     strength = np.array([surface.amplitude_at(*aim[:, :2].T) for surface, aim in zip(surfaces, aims, strict=True)])
     values = {

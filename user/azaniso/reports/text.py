@@ -1,5 +1,6 @@
 """Tables as CSV and as aligned text."""
 
+import html
 import re
 from collections.abc import Iterator, Sequence
 
@@ -71,3 +72,32 @@ def aligned_text(table: Table, with_units: bool = False) -> str:
         for name, values in flat.columns.items()
     ]
     return aligned(list(zip(*cells, strict=True)))
+
+
+def html_table(table: Table, most_rows: int = 24) -> str:
+    """The first and last rows of a long table. Errors stand beside their values, and correlations are left out."""
+    flat = row_by_row(table)
+    count = flat.shape[0]
+    shown = (
+        list(range(count))
+        if count <= most_rows
+        else [*range(most_rows // 2), -1, *range(count - most_rows // 2, count)]
+    )
+    names = [
+        name for name in flat if not name.startswith("corr_") and not (name.endswith("_std") and name[:-4] in flat)
+    ]
+
+    def cell(name: str, row: int) -> str:
+        value, error = flat[name][row], flat[f"{name}_std"][row] if f"{name}_std" in flat else np.nan
+        text = (
+            f"{value:.10g}"
+            if name in columns.LOCATION_COLUMNS or abs(value) >= 1e4 and value == round(value)
+            else f"{value:.5g}"
+        )
+        return "…" if row < 0 else text + (f"&nbsp;±&nbsp;{error:.2g}" if np.isfinite(error) else "")
+
+    head = "".join(f"<th>{html.escape(heading(name, flat.unit))}</th>" for name in names)
+    body = "".join("<tr>" + "".join(f"<td>{cell(name, row)}</td>" for name in names) + "</tr>\n" for row in shown)
+    return f"<table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table>\n" + (
+        f"<p>{count} rows</p>\n" if count > most_rows else ""
+    )

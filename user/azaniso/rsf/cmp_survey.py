@@ -1,8 +1,10 @@
 """CMP gathers in a file, read in blocks; and geometry in any of its forms."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
-from azaniso.acquisition.cmps import CmpLayout, Cmps, cmp_layout
+from azaniso.acquisition.cmps import CmpLayout, Cmps, cmp_layout, with_traces
 from azaniso.core.axis import Axis
 from azaniso.core.table import Table
 from azaniso.rsf import files, survey, table_format
@@ -36,8 +38,12 @@ class CmpSurvey:
             self.layout.places.count, max(cost, self.layout.most_traces * self.layout.time.n), self.multiple
         )
 
-    def read(self, span: range) -> Cmps:
-        return self.layout.block(span, self.source._traces(self.layout.trace_numbers(span)), self.skip_nan)
+    def reader(self, span: range) -> Callable[[], Cmps]:
+        numbers = self.layout.trace_numbers(span)
+        fill = partial(with_traces, self.layout.frame(span), numbers, self.skip_nan)
+        if self.source._shared_path():
+            return partial(survey.read_later, fill, self.source._stored(), numbers)
+        return partial(fill, self.source._traces(numbers))
 
 
 def layout_of(

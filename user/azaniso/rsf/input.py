@@ -14,6 +14,7 @@ import numpy as np
 from azaniso.core.axis import Array, Axis, count_of, shape_of
 from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require
+from azaniso.core.tasks import leaves_process
 from azaniso.rsf import datapath, header, session
 from azaniso.rsf.stored import Stored, stamp_of
 
@@ -208,6 +209,10 @@ class Input:
 
     def _stored(self) -> Stored:
         """Before any read, the traces for reading in any order."""
+        require(
+            self._shared_path() or not leaves_process(),
+            f"scheduler= and checkpoint= need {self.name} in a binary file, not a pipe; write it first",
+        )
         self._keep()
         self._stream.flush()
         descriptor = self._stream.fileno()

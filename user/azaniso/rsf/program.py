@@ -10,9 +10,9 @@ from pathlib import Path
 from types import FrameType
 
 from azaniso.core import report
+from azaniso.core.manual import Manual, read_manual
 from azaniso.core.report import AzanisoError
 from azaniso.rsf import session
-from azaniso.rsf.manual import Manual, read_manual
 
 # Madagascar's own keys, and those that sfdottest, sfconjgrad and split flows pass on.
 _FOREIGN_KEYS = {"out", "--out", "datapath", "--readwrite", "icpu", "ncpu", "mod", "dat", "niter", "x0", "known", "mwt"}
@@ -36,7 +36,9 @@ def program(main: Callable[[], None]) -> Callable[[], None]:
     @functools.wraps(main)
     def run() -> None:
         manual = manual_of(main)
-        signal.signal(signal.SIGTERM, _interrupt)
+        for number in (signal.SIGTERM, signal.SIGHUP):
+            if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+                signal.signal(number, _interrupt)
         try:
             if {"--help", "-h"} & set(sys.argv[1:]) or (len(sys.argv) == 1 and _stdin_is_idle()):
                 sys.stdout.write(manual.text())
@@ -66,7 +68,7 @@ def _run(main: Callable[[], None], manual: Manual) -> list[str]:
     running.file_tags = {parameter.name for parameter in manual.parameters if parameter.kind == "file"}
     session.install(running)
     try:
-        with report.collecting() as remarks:
+        with report.collecting() as remarks, running.until_done:
             _check_arguments(running, manual)
             main()
             for output in running.outputs:

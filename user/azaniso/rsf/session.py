@@ -2,10 +2,12 @@
 
 import os
 import sys
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from azaniso.core.report import AzanisoError, require
+from azaniso.core.tasks import running_on
 from azaniso.rsf import header
 
 if TYPE_CHECKING:
@@ -24,6 +26,7 @@ class Session:
     history: str = ""
     inputs: set[Identity] = field(default_factory=set)
     outputs: list["Destination"] = field(default_factory=list)
+    until_done: ExitStack = field(default_factory=ExitStack)  # closed once the outputs are in place
 
 
 _running: Session | None = None
@@ -76,3 +79,8 @@ def path_of(tag: str | os.PathLike[str]) -> str:
     session = current()
     require(tag in session.values or tag not in session.file_tags or os.path.isfile(tag), f"{tag}= is missing; give it")
     return session.values.get(tag, tag)
+
+
+def run_on(scheduler: str | None, checkpoint: str | None = None) -> None:
+    """Where the program's tasks run, and where the finished ones are kept."""
+    current().until_done.enter_context(running_on(scheduler or None, checkpoint or None))

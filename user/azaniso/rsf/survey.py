@@ -1,18 +1,19 @@
 """A survey worked through in blocks of locations, so that memory does not grow with its size."""
 
 import pickle
-import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 
-from azaniso.core.axis import Axis, count_of, padded, shape_of
+from azaniso.core.axis import Array, Axis, count_of, padded, shape_of
 from azaniso.core.locations import location_index, take_locations
 from azaniso.core.machine import thread_count
 from azaniso.core.report import require
 from azaniso.core.table import Table
+from azaniso.core.tasks import task_map
 from azaniso.core.volume import Volume
 from azaniso.rsf import datapath, files, table_format
 from azaniso.rsf.input import Input
@@ -30,7 +31,7 @@ class Blocks(Protocol):
     @property
     def locations(self) -> tuple[Axis, ...]: ...
     def spans(self, cost: int = 0) -> list[range]: ...
-    def read(self, span: range) -> Any: ...
+    def reader(self, span: range) -> Callable[[], Any]: ...
 
 
 def even_spans(total: int, cost: int, multiple: int = 0) -> list[range]:
@@ -78,15 +79,39 @@ class Survey:
 
     def read(self, span: range) -> Content:
         """The next block, with its locations along one axis."""
-        along = block_axis(span)
         if isinstance(self.source, Table):
-            return take_locations(self.source, slice(span.start, span.stop), [along], self.rank)
-        axes = (*self.gather_axes, along)
-        if not table_format.is_table(self.source):
-            return Volume(self.source.read(shape=shape_of(axes)), axes, files.header_of(self.source))
-        names = table_format.field_names(self.source)
-        samples = self.source.read(shape=(*shape_of(axes), len(names)))
-        return table_format.decode(samples, names, axes, table_format.length_unit(self.source))
+            return take_locations(self.source, slice(span.start, span.stop), [block_axis(span)], self.rank)
+        return self._decoder(span)(self.source.read(shape=self.source.size() // count_of(self.locations) * len(span)))
+
+    def _decoder(self, span: range) -> Callable[[Array], Content]:
+        assert isinstance(self.source, Input)
+        axes = (*self.gather_axes, block_axis(span))
+        if table_format.is_table(self.source):
+            return partial(_table, table_format.field_names(self.source), axes, table_format.length_unit(self.source))
+        return partial(_volume, axes, files.header_of(self.source))
+
+    def reader(self, span: range) -> Callable[[], Content]:
+        if isinstance(self.source, Table) or not self.source._shared_path():
+            return partial(same, self.read(span))
+        traces = replace(self.source._stored(), length=self.source.size() // count_of(self.locations))
+        return partial(read_later, self._decoder(span), traces, np.arange(span.start, span.stop))
+
+
+def _volume(axes: tuple[Axis, ...], header: Mapping[str, float], samples: Array) -> Volume:
+    return Volume(samples.reshape(shape_of(axes)), axes, header)
+
+
+def _table(names: Sequence[str], axes: tuple[Axis, ...], unit: str, samples: Array) -> Table:
+    return table_format.decode(samples.reshape(*shape_of(axes), len(names)), names, axes, unit)
+
+
+def same(block: Any) -> Any:
+    return block
+
+
+def read_later(decode: Callable[[Array], Any], traces: Callable[[Array], Array], numbers: Array) -> Any:
+    """Whoever runs the task reads the block, so a worker takes its own slice of the file."""
+    return decode(traces(numbers))
 
 
 def gathers_of(source: Input, rank: int) -> Survey:
@@ -161,25 +186,22 @@ def _slicer(value: Any, locations: Sequence[Axis], name: str) -> Callable[[range
     return lambda span: take_locations(value, index[span.start : span.stop], [block_axis(span)])
 
 
+def _on_block(work: Callable[..., Any], task: tuple[Callable[[], Any], dict[str, Any]]) -> Any:
+    return work(task[0](), **task[1])
+
+
 def map_blocks(
-    work: Callable[..., Any], survey: Blocks, per_location: Mapping[str, Any] | None = None, cost: int = 0
+    work: Callable[..., Any],
+    survey: Blocks,
+    per_location: Mapping[str, Any] | None = None,
+    cost: int = 0,
+    threads: bool = False,
 ) -> Iterator[Any]:
-    """The result of `work(block, **per_location)` for each block in turn, with a progress bar on a terminal."""
+    """The result of `work(block, **per_location)` for each block in turn. With `threads`, each core has its own block."""
     slicers = {name: _slicer(value, survey.locations, name) for name, value in (per_location or {}).items()}
-    for span in _with_progress(survey.spans(cost)):
-        yield work(survey.read(span), **{name: part(span) for name, part in slicers.items()})
-
-
-def _with_progress(spans: Sequence[range]) -> Iterator[range]:
-    if len(spans) < 2 or not sys.stderr.isatty():
-        yield from spans
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=spans[-1].stop, unit=" gathers", delay=2, leave=False) as bar:
-        for span in spans:
-            yield span
-            bar.update(len(span))
+    spans = survey.spans(cost)
+    tasks = ((survey.reader(span), {name: part(span) for name, part in slicers.items()}) for span in spans)
+    return task_map(partial(_on_block, work), tasks, len(spans), "blocks", threads)
 
 
 def write_block(output: Output | None, content: Content | None, locations: Sequence[Axis]) -> None:

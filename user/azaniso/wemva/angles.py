@@ -36,3 +36,8 @@ def offset_to_angle(image: Volume, angle: Axis | None = None) -> Volume:
         slant_stack(samples_of(image, False), depth, lags, angle),
         (depth, Axis(angle.n, angle.o, angle.d, "Angle", "deg"), midpoint),
     )
+
+
+def angle_block(block: Volume, angle: Axis) -> Volume:
+    """For a block of a survey, whose third axis only counts its gathers."""
+    return offset_to_angle(Volume(block.data, (*block.axes[:2], Axis(block.axes[2].n))), angle)

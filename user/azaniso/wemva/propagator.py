@@ -9,7 +9,8 @@ from scipy import fft
 
 from azaniso.core.axis import Array, Axis
 from azaniso.core.grids import along, brackets
-from azaniso.core.machine import require_memory, task_map, thread_count
+from azaniso.core.machine import require_memory, thread_count
+from azaniso.core.tasks import task_map
 from azaniso.wemva.mesh import Band, Mesh
 from azaniso.wemva.step import Row, Step, row_of
 
@@ -126,7 +127,8 @@ class Propagator:
         return fft.ifft(image, axis=1, norm="ortho")[:, : self.mesh.midpoint.n].real.transpose(1, 2, 0)
 
     def _over_groups(self, work: Callable[[tuple[Array, Array]], Array], spectra: Array) -> Array:
-        return sum(task_map(work, [(group, spectra[group]) for group in self._groups]))  # type: ignore[return-value]
+        tasks = ((group, spectra[group]) for group in self._groups)
+        return sum(task_map(work, tasks, len(self._groups), "frequency groups"))  # type: ignore[return-value]
 
     def migrate(self, spectra: Array) -> Array:
         return np.ascontiguousarray(self._over_groups(self._migrate_group, spectra))
@@ -143,7 +145,11 @@ class Propagator:
 
     def model_data(self, image: Array) -> Array:
         spectra = np.zeros((self.mesh.midpoint.n, self.offset.n, self.band.length // 2 + 1), self.dtype)
-        for group, part in zip(self._groups, task_map(partial(self._model_group, image), self._groups), strict=True):
+        for group, part in zip(
+            self._groups,
+            task_map(partial(self._model_group, image), self._groups, len(self._groups), "frequency groups"),
+            strict=True,
+        ):
             spectra[..., self.band.bins[group]] = part.transpose(1, 2, 0) * self.band.filter[group].conj()
         return np.ascontiguousarray(fft.irfft(spectra, self.band.length)[..., : self.time.n])
 

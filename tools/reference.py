@@ -1,0 +1,26 @@
+"""Write docs/programs.md from the mains."""
+
+from pathlib import Path
+
+from azaniso.core.manual import read_manual
+from azaniso.core.package import PACKAGE, program_names
+
+
+def reference() -> str:
+    sources = {name: (PACKAGE / f"M{name}.py").read_text(encoding="utf-8") for name in program_names()}
+    manuals = [read_manual(f"sf{name}", source.split('"""')[1], source) for name, source in sources.items()]
+    lines = [
+        "# Programs",
+        "",
+        "Made from the mains by `./sconsw reference`. A program run with no arguments prints the same.",
+        "",
+    ]
+    lines += ["| program | what it does |", "|---|---|"]
+    lines += [f"| [{m.name}](#{m.name}) | {m.description.splitlines()[0]} |" for m in manuals]
+    for manual in manuals:
+        lines += ["", f"## {manual.name}", "", "```text", manual.text().rstrip(), "```"]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    Path("docs/programs.md").write_text(reference(), encoding="utf-8")

@@ -1,0 +1,1 @@
+"""The suite inside a Madagascar installation, and its examples."""
