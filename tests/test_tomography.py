@@ -37,8 +37,7 @@ def test_derivatives_match_finite_differences():
         ends,
         np.zeros(20),
         np.full((20, 4), np.nan),
-        np.ones(20),
-        np.ones(20),
+        *np.ones((3, 20)),
     )
     medium = equations.medium_of(values, axes, 2000, 40)
     matrix, _ = equations.jacobian(equations.traced(rays, medium, medium).rays, values, axes, medium, unknowns)

@@ -20,7 +20,7 @@ def main() -> None:
     par = rsf.Par()
     update = par.string("update")  # with commas; by default eps1,eps2,delta1,delta2,delta3. Also vp0, azimuth, eps and delta
     iterations = par.int("niter", 3)  # Gauss-Newton steps, each with new rays; 0 only reports the moveout
-    by_sector = par.bool("bysector", False)  # fit eps and delta of a TTI model in each sector
+    by_sector = par.bool("bysector", False)  # fit eps and delta of a TTI model in each sector, by default on cells twice as large
     sectors = par.int("nsector", 6)  # sectors of azimuth, of equal fold
     cell_z = par.float("cellz")  # spacing of the unknowns in depth; by default an eighth of the deepest pick
     cell_x = par.float("cellx")  # their spacing in x and y; by default a fifth of it

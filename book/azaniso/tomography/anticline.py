@@ -9,7 +9,7 @@ import sys
 import azaniso as az
 import numpy as np
 
-STRIKE, THROW, DEPTHS = 60.0, 30.0, np.array([500.0, 800, 1100, 1400, 1700])
+STRIKE, THROW, DEPTHS = 60.0, 30.0, np.array([800.0, 1050, 1300, 1550, 1800])
 WELLS = ((1300, 1400), (2700, 1500), (1900, 2700))
 
 
@@ -75,16 +75,16 @@ def horizons():
 
 
 def survey():
-    """Two wide-azimuth surveys at right angles, each of a patch 3.8 km long and 2.4 km wide."""
+    """Two wide-azimuth surveys at right angles, each of a patch 5.6 km long and 3.2 km wide."""
     random, parts = np.random.default_rng(0), []
     for turn in (1, 1j):
-        shots = (np.arange(-1900, 1901, 100) + 1j * np.arange(-1800, 1801, 200)[:, None]).ravel()
-        patch = (np.arange(-1900, 1901, 100) + 1j * np.arange(-1200, 1201, 200)[:, None]).ravel()
-        shots = shots + random.uniform(-40, 40, (len(shots), 2)) @ [1, 2j]
+        shots = (np.arange(-2800, 2801, 100) + 1j * np.arange(-2250, 2251, 150)[:, None]).ravel()
+        patch = (np.arange(-2800, 2801, 140) + 1j * np.arange(-1600, 1601, 200)[:, None]).ravel()
+        shots = shots + random.uniform(-10, 10, (len(shots), 2)) @ [1, 1j]
         source = np.repeat(shots, len(patch))
-        receiver = source + (patch + (random.uniform(-50, 50, (len(shots), 2)) @ [1, 2j])[:, None]).ravel()
+        receiver = source + (patch + (random.uniform(-1, 1, (len(shots), 2)) @ [70, 100j])[:, None]).ravel()
         middle = (source + receiver) / 2
-        kept = np.maximum(np.abs(middle.real), np.abs(middle.imag)) < 1400
+        kept = np.maximum(np.abs(middle.real), np.abs(middle.imag)) < 1350
         parts.append(2000 + 2000j + turn * np.array([source[kept], receiver[kept]]))
     source, receiver = np.concatenate(parts, axis=1)
     return az.Table({"sx": source.real, "sy": source.imag, "gx": receiver.real, "gy": receiver.imag}, unit="m")

@@ -39,7 +39,9 @@ LOCATION_KEYS = (
 LOCATION_COLUMNS = (*(name for group in LOCATION_KEYS for name in group), "sector")
 
 _NAMES = {
-    Dimension(length=1): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual predicted",
+    Dimension(
+        length=1
+    ): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual moveout predicted",
     Dimension(time=1): "t0 dt owt residual_time mistie",
     Dimension(1, -1): "vp0 vs0 v2h v2l v4bar v4h v4l vnmo vslow vfast",
     Dimension(1, -2): "gradient",

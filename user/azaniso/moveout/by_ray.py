@@ -9,9 +9,9 @@ import numpy as np
 from azaniso.core.axis import Array
 from azaniso.medium.kinematics import pick_slowness
 from azaniso.medium.layers import Layers
-from azaniso.moveout.noise import masked_median, robust_weight
+from azaniso.moveout.noise import masked_median
+from azaniso.moveout.surfaces import even_terms, robust_fit
 
-_POWERS = np.array([(a, order - a) for order in (0, 2, 4, 6) for a in range(order + 1)]).T
 _NUDGE = 1e-4  # degrees
 
 
@@ -35,20 +35,10 @@ def slowness_shift(
     scale = 2 * np.nan_to_num(masked_median(depth, live), nan=1.0)[:, None]
 
     def design(x: Array) -> Array:
-        u = x / np.hypot(np.abs(x), scale)
-        return np.vander(u.real.ravel(), 7, True)[:, _POWERS[0]].reshape(*u.shape, -1) * np.vander(
-            u.imag.ravel(), 7, True
-        )[:, _POWERS[1]].reshape(*u.shape, -1)
+        return even_terms(x / np.hypot(np.abs(x), scale), 6)
 
-    terms, trust, centred = design(offset), weight, depth - scale / 2
-    for _ in range(3):
-        normal = (terms * trust[..., None]).transpose(0, 2, 1) @ terms
-        normal += np.eye(terms.shape[-1]) * (1e-8 * normal[:, :1, :1] + 1e-30)
-        fit = np.linalg.solve(normal, terms.transpose(0, 2, 1) @ (trust * centred)[..., None])
-        square = (centred - (terms @ fit)[..., 0]) ** 2
-        trust = weight * robust_weight(
-            square / (2.2 * np.nan_to_num(masked_median(square, live))[:, None] + 1e-12 * scale**2), False
-        )
+    terms = design(offset)
+    fit = robust_fit(terms, depth - scale / 2, weight, 5e-4 * np.abs(scale) + 1e-30)[0]
     px, py = (
         live * rate * ((design(offset + 1e-6 * scale * way) - terms) @ fit)[..., 0] / (1e-6 * scale) for way in (1, 1j)
     )

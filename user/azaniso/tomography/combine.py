@@ -8,6 +8,9 @@ from azaniso.core.locations import by_location
 from azaniso.core.report import require, require_within, tally
 from azaniso.core.table import Table, need_columns
 from azaniso.core.volume import Volume
+from azaniso.tomography.unknowns import SPREADS
+
+_EPS_NOISE = 3.0  # times that of delta
 
 
 def _by_sector(table: Table) -> tuple[dict[str, Array], tuple[Axis, ...]]:
@@ -40,10 +43,13 @@ def _by_sector(table: Table) -> tuple[dict[str, Array], tuple[Axis, ...]]:
     return columns, (Axis(len(parts), 1.0, label="Layer"), *parts[0].axes[1:])
 
 
-def _fitted(terms: list[Array], values: Array, weight: Array, ridge: tuple[float, ...]) -> Array:
+def _fitted(terms: list[Array], values: Array, weight: Array, ridge: tuple[float | Array, ...]) -> Array:
     design = np.stack(np.broadcast_arrays(*terms), axis=-1)
     weighted = (design * weight[..., None]).transpose(0, 2, 1)
-    return np.linalg.solve(weighted @ design + np.diag(ridge), weighted @ values[..., None])[..., 0].T
+    return np.linalg.solve(
+        weighted @ design + np.stack(np.broadcast_arrays(*ridge), axis=-1)[..., None] * np.eye(len(ridge)),
+        weighted @ values[..., None],
+    )[..., 0].T
 
 
 def _prior(strike: float | Table, axes: tuple[Axis, ...]) -> Array:
@@ -103,7 +109,12 @@ def combine_sectors(sectors: Table, strike: float | Table | None = None, trust: 
     azimuth = np.angle(-fast) / 2
     c = np.cos(turn - azimuth[:, None]) ** 2
     delta1, delta2 = _fitted([1 - c, c], delta, weight, (1e-12,) * 2)
-    eps1, eps2, delta3 = _fitted([(1 - c) ** 2, c * (2 - c), c * (1 - c)], eps, weight, (1e-12, 1e-12, 1e-6))
+    # delta3 is eight times a small fourth harmonic of eps. As far as the sectors disagree, it leans to an ellipse.
+    misfit = (weight * (delta - delta1[:, None] * (1 - c) - delta2[:, None] * c) ** 2).sum(axis=1)
+    doubt = misfit / np.maximum((weight > 0).sum(axis=1) - 3, 1) * (_EPS_NOISE / SPREADS["delta3"]) ** 2
+    doubt = doubt[enough].mean() if axes[0].label == "Depth" else doubt  # one for a grid, which then stays smooth
+    eps1, eps2, excess = _fitted([1 - c, c, c * (1 - c)], eps, weight, (1e-12, 1e-12, 1e-6 + doubt))
+    delta3 = eps1 - eps2 + excess
     found = {
         "azimuth": np.degrees(azimuth) % 180,
         "delta1": delta1,

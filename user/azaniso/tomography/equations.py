@@ -104,9 +104,8 @@ class LinearProblem:
 
     def _adjoint(self, rows: Array) -> Array:
         rows = (self._scale * self._free(rows)).astype(np.float32)
-        return self._unknowns.coloured(
-            np.sum(thread_map(lambda part: part[1].T @ rows[part[0]], self._parts), axis=0, dtype=float)
-        )
+        parts = thread_map(lambda part: part[1].T @ rows[part[0]], self._parts)
+        return self._unknowns.coloured(np.sum(parts, axis=0, dtype=float), transposed=True)
 
     def solve(self, rows: Array, start: Array, iterations: int) -> Array:
         """The (unknown, column) u that minimises |A (u - start) - rows|² + |u|², by conjugate gradients."""

@@ -161,7 +161,8 @@ def ray_tomography(
     start : the model to update, if it is another.
     update : from eps1, eps2, delta1, delta2 and delta3 (the default), vp0 and azimuth; eps and delta move both planes.
     iterations : of Gauss-Newton, each with new rays. With 0 the moveout is only reported.
-    by_sector : fit eps and delta of a TTI model in each sector; the result is for `combine_sectors`.
+    by_sector : fit eps and delta of a TTI model in each sector, for `combine_sectors`. The default cells are then
+        twice as large, and the damping four times as strong.
     sectors, geometry : how many sectors of azimuth; they have equal fold in this survey, or else equally many picks.
     checkshots, checkshot_error : a table `x,y,depth` with `owt` or `t0`, and `sx,sy` if the source is offset; and the
         error of its one-way times in seconds.
@@ -174,7 +175,8 @@ def ray_tomography(
 
     Returns
     -------
-    The report has each sector's `azimuth`, the rms `residual` of its picks in depth, and what is `predicted` to be left.
+    The report has each sector's `azimuth`, the weighted rms `residual` of its picks about their events' depths,
+    the same without the picks' scatter as `moveout`, and the residual that is `predicted` to be left.
     """
     require_within(0, 100, niter=iterations)
     require_positive(
@@ -206,7 +208,9 @@ def ray_tomography(
         require_over(axes[1:], part.facets[part.facet, 0], part.facets[part.facet, 1], what)
 
     names = checked_names(update or (("eps", "delta") if by_sector else ORTHORHOMBIC))
-    steps = (cell[0] or deepest / 8, *[cell[1] or deepest / 5] * 2)
+    # No TTI model fits a whole sector, and what it misses must not turn into detail that later steps cannot see.
+    coarse, damp = (2, 4 * damp) if by_sector else (1, damp)
+    steps = (cell[0] or coarse * deepest / 8, *[cell[1] or coarse * deepest / 5] * 2)
     down, across = smooth[0] or 3 * steps[0], smooth[1] or 3 * steps[1]
     lengths = np.array([(down, *[(smooth_vp0 or 5 * across) if name == "vp0" else across] * 2) for name in names])
     unknowns = Unknowns(names, tuple(map(coarse_axis, axes, steps)), lengths, damp)
@@ -242,10 +246,9 @@ def ray_tomography(
     tally(weight == 0, "picks have no ray in the new model")
     # Time to depth at the rate of each pick, which is near enough its depth over the time that it spends vertically.
     slant = np.hypot(np.hypot(*(rays.ends[:, 2:] - rays.ends[:, :2]).T) / 2, rays.depth)
-    report = {
-        "azimuth": azimuth,
-        "residual": _rms_by(sector, rays.about_events(rays.depth, rays.weight), rays.weight, sectors),
-    }
+    report = {"azimuth": azimuth}
+    for name, depths in (("residual", rays.depth), ("moveout", rays.smooth)):
+        report[name] = _rms_by(sector, rays.about_events(depths, rays.weight), rays.weight, sectors)
     report["predicted"] = _rms_by(sector, left * slant**2 / (rays.times * rays.depth), weight, sectors)
     summary = Table(report, (sector_axis,), grid.unit)
 

@@ -14,10 +14,12 @@ from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.medium.gridded import map_axes
 from azaniso.moveout.noise import masked_median
 from azaniso.moveout.picks import pick_rank, pick_weight
+from azaniso.moveout.surfaces import even_terms, robust_fit
 from azaniso.rays._tracing import Medium
 from azaniso.tomography._paths import demigrate
 
 _FEWEST_PICKS = 6
+_FINEST = 7e-4  # of the deepest event: no scatter is believed to be less
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,16 @@ class Observations:
     aims: Array
     weight: Array
     depth: Array
+    smooth: Array  # the depth of a smooth surface through the picks of the event
     direct: bool = False
 
     def where(self, kept: Array) -> "Observations":
         return replace(
-            self, **{name: getattr(self, name)[kept] for name in ("facet", "ends", "times", "aims", "weight", "depth")}
+            self,
+            **{
+                name: getattr(self, name)[kept]
+                for name in ("facet", "ends", "times", "aims", "weight", "depth", "smooth")
+            },
         )
 
     @property
@@ -63,6 +70,20 @@ def _slopes(depth: Array, step: float, axis: int) -> Array:
     return np.moveaxis(np.nan_to_num(masked_median(windows, np.isfinite(windows))), -1, axis)
 
 
+def _weighed(depth: Array, angle: Array, azimuth: Array, weight: Array) -> tuple[Array, Array, Array]:
+    """Weights that follow each event's scatter and drop its strays, its smooth surface, and that at angle 0."""
+    shape, (depth, weight) = depth.shape, (part.reshape(-1, depth.shape[-1]) for part in (depth, weight))
+    middle = masked_median(depth, weight > 0)[:, None]
+    terms = even_terms((np.tan(np.radians(angle)) * np.exp(1j * np.radians(azimuth))).reshape(depth.shape), 4)
+    fit, trust, scatter = robust_fit(terms, np.nan_to_num(depth - middle), weight, _FINEST * np.nanmax(np.abs(middle)))
+    weight = weight * trust * (np.nanmedian(scatter[np.isfinite(middle)]) / scatter) ** 2
+    return (
+        weight.reshape(shape),
+        (middle + (terms @ fit)[..., 0]).reshape(shape),
+        (middle + fit[:, 0]).reshape(shape[:-1]),
+    )
+
+
 def reflections(picks: Table, medium: Medium) -> Observations:
     """From gridded picks, and the model that they were migrated with."""
     rank = pick_rank(picks.axes) or 0
@@ -79,16 +100,11 @@ def reflections(picks: Table, medium: Medium) -> Observations:
     live &= live.sum(axis=-1, keepdims=True) >= _FEWEST_PICKS
     require(live.any(), f"no event has {_FEWEST_PICKS} picks or more")
     angle, azimuth = folded(np.where(live, angle, 0), np.where(live, azimuth, 0), "the table of picks")
-    inner = masked_median(
-        depth,
-        live
-        & (
-            angle
-            <= 0.7 * masked_median(angle, live)[..., None]
-            + 0.3 * np.where(live, angle, 90).min(axis=-1, keepdims=True)
-            + 1e-6
-        ),
+    weight, smooth, inner = _weighed(
+        np.where(live, depth, 0), angle, azimuth, live * pick_weight(np.clip(np.nan_to_num(semblance), 0, 1))
     )
+    tally(weight[live] == 0, "picks lie far off the moveout of their event, and were left out")
+    live = weight > 0
     facets = np.stack(
         np.broadcast_arrays(
             x.values[:, None], y.values[:, None, None], inner, _slopes(inner, x.d, 1), _slopes(inner, y.d, 0)
@@ -102,8 +118,9 @@ def reflections(picks: Table, medium: Medium) -> Observations:
         np.empty((count, 4)),
         np.empty(count),
         np.empty((count, 4)),
-        pick_weight(np.minimum(semblance[live], 1)),
+        weight[live],
         depth[live],
+        smooth[live],
     )
     listed = np.stack([depth[live], np.radians(angle[live]), np.radians(azimuth[live])], axis=-1)
     thread_map(
@@ -132,7 +149,7 @@ def direct_rays(checkshots: Table, unit: str) -> Observations:
     require(usable.any(), "checkshots= has no row with a place, a depth and a time")
     tally(~usable & (depth != 0), "checkshots lack a place, a depth or a time, and were left out")
     return Observations(
-        facets, np.arange(len(x)), ends, times, np.full(ends.shape, np.nan), np.ones(len(x)), depth, True
+        facets, np.arange(len(x)), ends, times, np.full(ends.shape, np.nan), np.ones(len(x)), depth, depth, True
     ).where(usable)
 
 

@@ -14,6 +14,7 @@ from azaniso.core.report import require, require_choice
 SPREADS = {"vp0": 0.03, "azimuth": 15.0} | dict.fromkeys(
     ("eps1", "eps2", "eps", "delta1", "delta2", "delta", "delta3"), 0.05
 )
+_SHARED = 0.6  # of the variance along each axis
 
 
 def moved_by(name: str) -> tuple[str, ...]:
@@ -54,27 +55,39 @@ class Unknowns:
 
     @cached_property
     def _roots(self) -> list[list[Array]]:
-        """The symmetric root of a Matérn covariance along each axis. A Gaussian one would forbid all detail."""
+        """The symmetric root of the covariance along each axis: a Matérn part, since a Gaussian one would forbid all
+        detail, and a constant part, since a starting model is often wrong in one way throughout."""
         found = []
         for lengths in self.lengths:
             distances = [
                 np.sqrt(5) * np.abs(a.values - a.values[:, None]) / length
                 for a, length in zip(self.axes, lengths, strict=True)
             ]
-            pairs = [np.linalg.eigh((1 + r + r * r / 3) * np.exp(-r)) for r in distances]
+            pairs = [np.linalg.eigh(_SHARED + (1 - _SHARED) * (1 + r + r * r / 3) * np.exp(-r)) for r in distances]
             found.append([(vectors * np.sqrt(np.maximum(sizes, 0))) @ vectors.T for sizes, vectors in pairs])
         return found
 
-    def coloured(self, white: Array) -> Array:
-        """Updates from (unknown, column) numbers of unit variance. It is its own transpose."""
+    @cached_property
+    def _mixing(self) -> Array:
+        """What is independent is delta and the departures from an ellipse, so eps goes with delta where data are silent."""
+        rows = dict(zip(self.names, np.diag([SPREADS[name] / self.damp for name in self.names]), strict=True))
+        for plane in ("", "1", "2"):
+            if "eps" + plane in rows:
+                rows["eps" + plane] = rows["eps" + plane] + rows.get("delta" + plane, rows.get("delta", 0))
+        if "delta3" in rows:
+            rows["delta3"] = rows["delta3"] + rows.get("eps1", 0) - rows.get("eps2", 0)
+        return np.array(list(rows.values()))
+
+    def coloured(self, white: Array, transposed: bool = False) -> Array:
+        """Updates from (unknown, column) numbers of unit variance."""
         grid = white.reshape(*self.shape, -1)
-        result = np.empty_like(grid)
-        for k, name in enumerate(self.names):
+        grid = self._mixing.T @ grid if transposed else grid.copy()
+        for k, roots in enumerate(self._roots):
             part = grid[:, :, :, k]
-            for dimension, root in zip((2, 1, 0), self._roots[k], strict=True):
+            for dimension, root in zip((2, 1, 0), roots, strict=True):
                 part = np.moveaxis(np.tensordot(root, part, (1, dimension)), 0, dimension)
-            result[:, :, :, k] = SPREADS[name] / self.damp * part
-        return result.reshape(white.shape)
+            grid[:, :, :, k] = part
+        return (grid if transposed else self._mixing @ grid).reshape(white.shape)
 
     def on_grid(self, values: Array, axes: Sequence[Axis]) -> Array:
         """(y, x, depth) values at the nodes of the model."""
