@@ -2,13 +2,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, angle_gathers, dix, oneway, time_domain
+from benchmarks import accuracy, angle_gathers, dix, imaging, oneway, scale, time_domain
 from benchmarks.harness import Bench
 
 JOBS = {
     job.__name__: job
     for job in (
-        angle_gathers.eightpar,
+        angle_gathers.pick,
+        imaging.coherence,
+        imaging.kirchhoff,
+        scale.startup,
+        scale.streaming,
         dix.cdix,
         dix.cdix_accuracy,
         time_domain.scan,

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import sysconfig
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 
@@ -18,6 +18,7 @@ class Cost:
 @dataclass(frozen=True)
 class Bench:
     folder: Path
+    _timed: dict[tuple[str, int], Cost] = field(default_factory=dict)  # a job may race several peers
 
     def run(self, line: str, threads: int = 2) -> Cost:
         programs = [sysconfig.get_path("scripts"), os.path.join(os.environ.get("RSFROOT", "/nonexistent"), "bin")]
@@ -47,15 +48,17 @@ class Bench:
             print(f"no {program} to compare with: set RSFROOT to a Madagascar installation")
         return found
 
-    def race(self, ours: str, theirs: str | None, scale: float = 1.0) -> None:
-        """Both at one thread and at two. Their job is `scale` times smaller, where the whole would take too long."""
+    def race(self, ours: str, theirs: str | None, scale: float = 1.0) -> float:
+        """Both at one thread and at two; and our time at two. Their job is `scale` times smaller, where it would take too long."""
         for threads in (1, 2):
-            own = self.best(ours, threads)
+            own = self._timed.get((ours, threads)) or self.best(ours, threads, 2)
+            self._timed[ours, threads] = own
             line = f"{threads} thread(s): {own.seconds:.2f} s, {own.megabytes:.0f} MB"
             if theirs:
                 peer = self.run(theirs, threads).seconds * scale
                 line += f"; peer {peer:.1f} s; ratio {peer / own.seconds:.1f}"
             print(line, flush=True)
+        return own.seconds
 
     def __truediv__(self, name: str) -> Path:
         return self.folder / name

@@ -66,14 +66,14 @@ def test_a_signal_leaves_no_output_that_passes_for_whole(sh, number):
         ("cat liar.rsf | sfazscan", "over the limit"),
         ("sfazmodel <layers.csv background=layers.csv nz=2000000000", "over the limit"),
         ("sfazcmp <layers.csv nt=2000000000", "over the limit"),
-        ("sfazcmp <layers.csv | sfazscan nv=1000000 neta=1000", "over the limit"),
+        ("sfazcmp <layers.csv | sfazscan nv=1000000 neta=1000 deta=0.0001", "over the limit"),
         ("sfazgrid vp0=2 nz=5000 dz=1 nx=5000 ny=5000", "over the limit"),
         ("sfazsurvey size=1e7,1e7 interval=1 lines=1 maxoffset=10", "over the limit"),
     ],
 )
 def test_too_much_is_refused_under_a_memory_cap(sh, line, words):
     (sh / "liar.rsf").write_bytes(
-        b'n1=100000 d1=0.004 n2=100000 d2=0.01 n3=100000 data_format="native_float" in="stdin"\n\x0c\x0c\x04'
+        b'n1=100000 d1=0.004 n2=100000 d2=0.00002 n3=100000 data_format="native_float" in="stdin"\n\x0c\x0c\x04'
         + bytes(64)
     )
     done = sh.run(f"ulimit -v 4000000; {line} >out.rsf", OMP_NUM_THREADS="2")

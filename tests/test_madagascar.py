@@ -30,10 +30,9 @@ def root(tmp_path_factory):
     (copy / "bin").mkdir()
     for program in (RSFROOT / "bin").iterdir():
         (copy / "bin" / program.name).symlink_to(program)
-    if (RSFROOT / "share").exists():
-        (copy / "share").symlink_to(RSFROOT / "share")
-    registry = next(copy.glob("lib*/python*/*-packages/rsf/prog.py"))
-    registry.write_text(re.sub(r'RSFROOT=".*"', f'RSFROOT="{copy}"', registry.read_text()))
+    shutil.copytree(RSFROOT / "share/madagascar/etc", copy / "share/madagascar/etc")
+    for path in (copy / site.relative_to(RSFROOT) / "rsf/prog.py", copy / "share/madagascar/etc/config.py"):
+        path.write_text(re.sub(r"(?m)^RSFROOT ?=.*", f'RSFROOT="{copy}"', path.read_text()))
     for _ in range(2):  # again, as after an upgrade
         Shell(ROOT)(f"scons -Q install RSFROOT={copy}")
     return copy
@@ -56,6 +55,9 @@ def test_sfdoc_shows_every_parameter_and_madagascars_parser_finds_them_too(mada)
         assert all(f"{p.name}=" in shown and p.help[:25] in shown for p in read_manual(name, "", source).parameters), (
             name
         )
+    mada(
+        "mkdir pages; for way in -w -t -s -g -m -l; do sfdoc $way pages sfazcmp sfazmigrate sfazplot; done; sfdoc -s pages"
+    )
     (mada / "parse.py").write_text(f"""
 import io, pathlib, rsf.doc
 from azaniso.core.manual import read_manual

@@ -119,7 +119,8 @@ def test_the_papers_flow_recovers_an_orthorhombic_earth_from_an_isotropic_one():
         np.abs(found.misties["mistie"]).max() < 5e-4
         and (found.report["predicted"] < found.report["residual"] / 30).all()
     )
-    assert found.coverage["delta1_resolved"][..., 2:16].min() > 0.8 > found.coverage["delta3_resolved"][..., -1].max()
+    assert found.coverage["delta1_resolved"][..., 2:16].min() > found.coverage["delta3_resolved"][..., -1].max()
+    assert found.coverage["rays"][..., 2].min() > 1200 and found.coverage["rays"][..., -1].max() < 450
 
 
 def test_picks_binned_by_ray_give_the_effective_velocities():

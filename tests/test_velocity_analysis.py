@@ -132,7 +132,8 @@ def test_ellipse_cmp(shared, sh, velocity):
     assert_ellipses(az.read(sh / "e.rsf"), 0.003, 1)
     for given in ("e.rsf", "w.rsf"):
         flat = az.nmo_correct(az.read(shared / "madagascar/ellipse-cmp.rsf"), az.read(sh / given))
-        assert all(np.abs(peak_times(flat, t0) - t0).max() < 0.001 for t0 in ELLIPSES[:, 0])
+        # Half a sample; the 0.3% allowed in velocity would move the farthest trace by 3 ms.
+        assert all(np.abs(peak_times(flat, t0) - t0).max() < 0.002 for t0 in ELLIPSES[:, 0])
     wx, wy, wxy = az.read(sh / "w.rsf").data[:, 300]
     np.testing.assert_allclose(np.linalg.eigvalsh([[wx, wxy], [wxy, wy]]) ** -0.5, [2.45, 2.2], rtol=0.003)
 

@@ -40,12 +40,13 @@ def main() -> None:
 
     layout = cmp_survey.layout_of(source, geometry, half, field.is_azimuthal(velocity))
     runs, location = layout.in_file_order()
-    output, stack = rsf.Output(), None
+    output = rsf.Output()
+    stack = None
     if "stack" in par:
         require(layout.is_sorted, "stack= needs the traces in order of bin; sort them with sfazbin")
         stack = rsf.Output("stack")  # the mean trace of each corrected gather
     work = partial(nmo.correct_and_stack, stack=stack is not None, inverse=inverse, stretch=stretch, formula=formula)
-    results = survey.map_blocks(work, cmp_survey.CmpSurvey(source, runs, skip_nan), {"field": field.moveout_field(velocity, layout, eta).at(location)})
+    results = survey.map_blocks(work, cmp_survey.CmpSurvey(source, runs, skip_nan), {"field": field.moveout_field(velocity, layout, eta).at(location)}, cost=4 * runs.most_traces * runs.time.n, threads=True)
     files.write_samples(output, files.all_axes(source), survey.with_side_output(results, layout.places.axes, stack))
 
 

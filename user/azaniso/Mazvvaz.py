@@ -50,7 +50,8 @@ def main() -> None:
 
     work, field = vvaz.plan_vvaz(layout, files.number_or_file("velocity") if guess else None, search, max_ratio, moveout)
     events = {"times": vvaz.event_t0(layout, number_list(times, "times"), surfaces), "field": field}
-    output, slownesses = rsf.Output(), None
+    output = rsf.Output()
+    slownesses = None
     if "nmo3" in par:
         slownesses = rsf.Output("nmo3")  # the effective ellipses as sfnmo3 reads them, with half=n
     with survey.Spool() as fits:

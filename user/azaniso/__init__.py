@@ -33,4 +33,5 @@ def __getattr__(name: str) -> Any:
         from azaniso.rsf.m8r_files import taking_files
 
         value = taking_files(value)
-    return globals().setdefault(name, value)
+    globals()[name] = value
+    return value

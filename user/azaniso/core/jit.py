@@ -32,12 +32,33 @@ def _cache_root() -> str:
     return os.path.join(os.environ.get("NUMBA_CACHE_DIR") or home, "azaniso")
 
 
+def _loading_quickly(dispatcher: Any) -> Any:
+    """Before it loads a cached kernel, Numba imports all of its compiler, and SciPy with it. That doubles the start of
+    a program, and loading needs only the memory manager. Where Numba's insides differ, it goes its own way."""
+    cache = getattr(dispatcher, "_cache", None)
+    if not hasattr(cache, "_load_overload"):
+        return dispatcher
+    usual = dispatcher._cache.load_overload
+
+    def load(signature: Any, context: Any) -> Any:
+        try:
+            from numba.core.runtime import rtsys
+
+            rtsys.initialize(context)
+            return dispatcher._cache._load_overload(signature, context)
+        except Exception:
+            return usual(signature, context)
+
+    dispatcher._cache.load_overload = load
+    return dispatcher
+
+
 def _compiled(function: Function, **options: Any) -> Function:
     options.update(nogil=True, fastmath=_FAST, error_model="numpy")
     before = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = os.path.join(_cache_root(), _fingerprint(function.__module__))
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, _loading_quickly(numba.njit(cache=True, **options)(function)))
     except RuntimeError:  # no folder can be written: compile on every run
         return cast(Function, numba.njit(**options)(function))
     finally:

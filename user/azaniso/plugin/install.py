@@ -32,7 +32,9 @@ def self_documentation() -> str:
         words = [manual.name, "< in.rsf" * ("rsf.Input()" in source), "> out.rsf"]
         for p in manual.parameters:
             kind = "file" if p.kind == "output" else p.kind
-            lines.append(f"program.par({p.name!r}, rsf.doc.rsfpar({kind.ljust(7)!r}, {p.default!r}, '', {p.help!r}))")
+            # sfdoc tells inputs from outputs by these words, and fails without them.
+            text = p.help + {"file": " (auxiliary input file)", "output": " (auxiliary output file)"}.get(p.kind, "")
+            lines.append(f"program.par({p.name!r}, rsf.doc.rsfpar({kind.ljust(7)!r}, {p.default!r}, '', {text!r}))")
             words.append(f"{p.name}={p.name}.rsf" if kind == "file" else f"{p.name}={p.default}")
         lines += [f"program.version({VERSION!r})", f"program.synopsis({' '.join(filter(None, words))!r}, {details!r})"]
         lines += [f"rsf.doc.progs[{manual.name!r}] = program", ""]

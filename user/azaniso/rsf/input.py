@@ -195,6 +195,7 @@ class Input:
     def _traces(self, numbers: Array) -> Array:
         """The traces with these numbers. Unless they are simply the next, the file must be on disk: see `_keep`."""
         length = self.axis(1).n
+        require_memory(8.0 * len(numbers) * length, f"one gather of {self.name}")
         traces = np.empty((len(numbers), length), dtype=self._dtype.newbyteorder("="))
         edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1), len(numbers)] if len(numbers) else []
         for first, end in zip(edges[:-1], edges[1:], strict=True):

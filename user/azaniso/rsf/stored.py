@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from azaniso.core.axis import Array
+from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require
 
 
@@ -44,6 +45,7 @@ class Stored:
 
     def __call__(self, numbers: Array) -> Array:
         """The traces with these numbers."""
+        require_memory(8.0 * len(numbers) * self.length, "one gather")
         traces = np.empty((len(numbers), self.length), self.dtype)
         edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1), len(numbers)] if len(numbers) else []
         descriptor = self._open() if self.descriptor is None else self.descriptor

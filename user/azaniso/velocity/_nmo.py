@@ -1,6 +1,6 @@
 import numpy as np
 
-from azaniso.core._sinc import sample_at
+from azaniso.core._sinc import TAPS, resample, sample_at
 from azaniso.core.axis import Array
 from azaniso.core.jit import kernel
 from azaniso.medium._moveout import moveout_time
@@ -27,25 +27,46 @@ def _fill_moveout(t0: Array, terms: Array, powers: Array, hyperbolic: bool, clas
 
 
 @kernel
+def _fill_gain(times: Array, latest: Array, gain: Array) -> None:
+    """Most of a trace lies past its last muted sample, so only the part before needs a scalar loop."""
+    last = np.int32(-1)
+    for i in range(len(times)):
+        gain[i] = 1
+        last = max(last, np.int32(-1) if times[i] <= latest[i] else np.int32(i))
+    opened = _TAPER
+    for i in range(min(int(last) + _TAPER, len(times))):
+        opened = min(opened + 1, _TAPER) if times[i] <= latest[i] else 0
+        gain[i] = opened / _TAPER
+
+
+@kernel
 def correct(
     traces: Array, powers: Array, t0: Array, terms: Array, most_ratio: float, classic: bool, inverse: bool, out: Array
 ) -> None:
     """NMO of one gather. `terms` is (8, time). Where t / t0 is over `most_ratio` the output is muted."""
     count, start, rate = len(t0), t0[0], (len(t0) - 1) / (t0[-1] - t0[0])
     times, hyperbolic = np.empty(count, np.float32), not terms[3:].any()
+    gain, padded, starts = (
+        np.empty(count, np.float32),
+        np.zeros(count + 4 * TAPS, np.float32),
+        np.empty((2, count), np.int32),
+    )
+    latest = (most_ratio * t0 + 1e-6).astype(np.float32)
     for j in range(len(traces)):
         _fill_moveout(t0, terms, powers[j], hyperbolic, classic, times)
         trace, result = traces[j], out[j]
+        if not inverse:
+            _fill_gain(times, latest, gain)
+            for i in range(count):
+                times[i] = (times[i] - start) * np.float32(rate)
+            resample(trace, times, gain, padded, starts, result)
+            continue
         result[:] = 0
         opened, reached = _TAPER, 0
         for i in range(count):
             before = max(i - 1, 0)
             here, step = (times[i] - start) * rate, (times[before + 1] - times[before]) * rate
-            opened = min(opened + 1, _TAPER) if times[i] <= most_ratio * t0[i] + 1e-6 else 0
-            if not inverse:
-                if opened:
-                    result[i] = sample_at(trace, here) * np.float32(opened / _TAPER)
-                continue
+            opened = min(opened + 1, _TAPER) if times[i] <= latest[i] else 0
             # Each output sample comes from the first t0 that reaches it.
             while reached < count and reached <= here + 1e-3:
                 if opened and reached >= here - step - 1e-3 and step > 0:
