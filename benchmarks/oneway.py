@@ -47,10 +47,10 @@ def oneway(bench: Bench) -> None:
         "sfsrmig3": (
             "<sources.rsf sfsrmig3 rwf=receivers.rsf slo=slowness.rsf nrmax=1",
             X.n / SHOTS,
-            (slice(None), 0, X.n // 2),
+            (slice(None), X.n // 2),
         ),
         # It has no band to choose, and goes on to 62 Hz.
-        "sfdsr": ("<cosines.rsf sfdsr depth=y velocity=profile.rsf", 50 / 62.5, (0, 0, slice(None))),
+        "sfdsr": ("<cosines.rsf sfdsr depth=y velocity=profile.rsf", 50 / 62.5, 0),
     }
     for name, lateral in (("v(z)", 0.0), ("v(x,z)", 0.02)):
         velocity = az.Volume(2000 + 0.3 * DEPTH.values + lateral * X.values[:, None], (DEPTH, X))
@@ -65,5 +65,5 @@ def oneway(bench: Bench) -> None:
                 bench.race(ours, f"{line} >peer.rsf 2>/dev/null" if bench.has(peer) else None, scale * DEPTH.n / TOP.n)
                 if bench.has(peer):
                     own, theirs = (rsf.Input(bench / file).read() for file in ("image.rsf", "peer.rsf"))
-                    shift = abs(_first_depth(own.reshape(X.n, -1)[X.n // 2]) - _first_depth(theirs[middle]))
+                    shift = abs(_first_depth(own.reshape(X.n, -1)[X.n // 2]) - _first_depth(np.squeeze(theirs)[middle]))
                     agreement("difference in the first reflector's depth, in samples", shift, 1)

@@ -114,3 +114,7 @@ def test_two_processes_fill_one_cache_at_once_and_the_package_is_never_written(s
     assert sorted((sh / "site").rglob("*")) == before
     assert all(np.array_equal(az.read(sh / "a.rsf").data, az.read(sh / name).data) for name in ("b.rsf", "c.rsf"))
     sh(f"{line} >d.rsf", **env | {"NUMBA_CACHE_DIR": str(sh / "layers.csv/not a folder")})
+
+
+def test_a_stage_without_arguments_fails_after_one_that_failed(sh):
+    sh.refuses("true | sfazdix >out.rsf", "is empty")

@@ -129,3 +129,13 @@ def test_bad_models_are_refused():
     ):
         with pytest.raises(az.AzanisoError, match=words):
             az.ray_times(model, survey, plane)
+
+
+def test_a_gridded_model_comes_back_from_text(sh):
+    axes, x, y, z = grid(4, 3)
+    az.write(sh / "velocity.rsf", az.Volume(2000 + z + x / 10 - y / 20, axes))
+    sh("sfazgrid vp0=velocity.rsf eps=0.1 | sfaztable >model.csv; sfazgrid model=model.csv eps1=0.2 >model.rsf")
+    model = az.read(sh / "model.rsf")
+    assert np.allclose(model["vp0"], 2000 + z + x / 10 - y / 20) and np.allclose(
+        [model["eps1"] - 0.1, model["eps2"]], 0.1
+    )

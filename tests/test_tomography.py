@@ -170,3 +170,32 @@ def test_a_strike_decides_only_where_the_sectors_do_not():
         {"layer": np.repeat([1, 2], 6), "azimuth": np.tile(azimuth, 2), "delta": delta.ravel(), "eps": 0.1}
     )
     assert np.abs(az.combine_sectors(table, 50.0)["azimuth"] - [140, 100]).max() < 4
+
+
+def test_a_line_in_map_coordinates_and_mixed_units_is_flattened_and_tied(sh):
+    shot, offset = (
+        part.ravel() for part in np.meshgrid(np.arange(500, 504, 0.04), np.arange(-2, 2.01, 0.04), indexing="ij")
+    )
+    az.write(sh / "line.csv", az.Table({"sx": shot, "gx": shot + offset, "sy": 6200, "gy": 6200}, unit="km"))
+    (sh / "planes.csv").write_text("depth (m),dip,x,y\n600,0,502000,6200000\n1200,10,502000,6200000\n")
+    (sh / "well.csv").write_text("x (m),y (m),depth (m),owt (ms)\n502000,6200000,600,240\n502000,6200000,1200,480\n")
+    sh(
+        "sfazgrid nz=16 dz=100 unit=m vp0=2500 delta=0.05 eps=0.15 >true.rsf; sfazgrid model=true.rsf vp0=2450 delta=0 eps=0 >start.rsf"
+    )
+    sh("sfazrays <true.rsf geometry=line.csv reflectors=planes.csv noise=0.1 >traces.rsf")
+    reports = []
+    for model, result in (("start", "second"), ("second", "third")):
+        sh(
+            f"sfazmigrate <traces.rsf geometry=line.csv model={model}.rsf nz=150 dz=0.01 ox=501.5 dx=0.1 nx=11 angles=g.rsf >i.rsf"
+        )
+        sh(
+            f"sfazpick <g.rsf nevent=2 | tee p.rsf | sfaztomo model={model}.rsf update=vp0,eps,delta checkshots=well.csv report=r.rsf >{result}.rsf"
+        )
+        reports.append(az.read(sh / "r.rsf")["residual"].item())
+    found = az.read(sh / "third.rsf")
+    assert (
+        reports[1] < reports[0] / 5
+        and np.abs(found["vp0"][..., :12] - 2.5).max() < 0.01
+        and np.abs(found["delta1"][..., :12] - 0.05).max() < 0.02
+    )
+    sh.refuses("sfaztomo <p.rsf model=second.rsf bysector=y >bad.rsf", "no sectors")

@@ -47,7 +47,7 @@ def main() -> None:
     if "model" in par:
         model = rsf.Input("model")  # a gridded model, or a layer table, to start from
         table = files.read_table(model)
-        if table.axes[0].label != "Depth":
+        if "thickness" in table:
             table = azaniso.depth_grid(table.to_unit(unit or ""), axes[0] if axes else None)
     result = azaniso.gridded_model(table, axes=axes, **{name: files.number_or_file(name) for name, text in given.items() if text})
     output = rsf.Output()

@@ -21,7 +21,7 @@ def axis_names(axes: Sequence[Axis]) -> list[str]:
     if rank is None:
         return names
     if rank == 0 and names[0] not in columns.LOCATION_COLUMNS:
-        names[0], rank = "row", 1
+        names[0], rank = "depth" if axes[0].label == "Depth" else "row", 1
     places = names[rank:]
     if len(set(places)) < len(places) or not any(set(places) <= {*group, "sector"} for group in columns.LOCATION_KEYS):
         places = ["location", *(f"location{k}" for k in range(2, len(places) + 1))][: len(places)]

@@ -25,7 +25,6 @@ from azaniso.rays.earth import earth_of, model_table, require_over
 
 Range = tuple[int | None, float | None, float | None]
 _OVERSAMPLING, _TRACES_AT_ONCE, _TILE, _LEAST_TILES = 4, 64, 16, 4
-_THINNEST = 0.2  # of the usual density of traces; an angle with fewer is muted
 
 
 @dataclass(frozen=True)
@@ -106,8 +105,11 @@ class _Job:
         return stack, by_offset, by_angle[:, :, 1:-1], hits[:, :, 1:-1]
 
 
-def _evened(gather: Array, hits: Array, angle: Axis, depth: Axis, stride: int) -> Array:
-    """An (azimuth, angle, depth) gather as if all angles had equally many traces; zero where one has too few."""
+def _evened(gather: Array, hits: Array, angle: Axis, level: Array, stride: int) -> Array:
+    """An (azimuth, angle, depth) gather as if all angles had equally many traces; zero where coverage ends.
+
+    `level` is the gain at each node for a unit weight of traces.
+    """
     from scipy.ndimage import uniform_filter1d
 
     # Near normal incidence the azimuths crowd together, so they are pooled over an arc of about an angle step.
@@ -119,12 +121,14 @@ def _evened(gather: Array, hits: Array, angle: Axis, depth: Axis, stride: int) -
     # Evenly spread offsets bring more traces to wide angles.
     expected = (1 + tangent**2) * (tangent if len(gather) > 1 else 1) * np.where(angle.values == 0, 0.5, 1)
     density = hits / expected[:, None]
-    usual = np.quantile(density, 0.8, axis=(0, 1)) + 0.02 * density.max(axis=(0, 1))
-    gain = np.where(density > _THINNEST * usual, usual / np.maximum(hits, 1e-30), 0)
-    # The same range of angles takes in more offsets the deeper it lies.
-    gain /= np.maximum((depth.o + stride * depth.d * np.arange(hits.shape[-1])) / depth.last, 0.05) ** min(
-        len(gather), 2
-    )
+    usual = np.quantile(density, 0.8, axis=(0, 1)) + 0.002 * density.max(axis=(0, 1))
+    gain, before = np.zeros(hits.shape), usual
+    for k in range(angle.n):  # outward: coverage may thin slowly, but a sudden drop is its edge
+        kept = density[:, k] > np.maximum(np.minimum(0.2 * usual, 0.4 * before), 0.02 * usual)
+        gain[:, k], before = (
+            np.where(kept, level / np.maximum(hits[:, k], 1e-30), 0),
+            np.where(kept, density[:, k], before),
+        )
     node, share = np.divmod(np.arange(gather.shape[-1]), stride)
     return gather * (gain[..., node] + share / stride * (gain[..., node + 1] - gain[..., node]))
 
@@ -225,6 +229,11 @@ def migrate_traces(
 
     stack, slot = np.zeros((*shape, depth.n), np.float32), (np.cumsum(kept) - 1).reshape(shape)
     by_offset, by_angle = (np.zeros((int(kept.sum()), *part, depth.n), np.float32) for part in (sizes[:1], sizes[1:]))
+    # An event is summed over its Fresnel zone, and the weights over all of the aperture.
+    z = np.maximum(depth.o + tables.stride * depth.d * np.arange(tables.values.shape[-1]), 0.05 * depth.last)
+    level = (np.minimum(z * np.tan(np.radians(options.max_dip)), aperture) ** 2 / (z * depth.last)) ** (
+        1 if target.heading is None else 0.5
+    )
     tiles = _tiles(shape)
     for tile, found in zip(
         tiles,
@@ -235,7 +244,7 @@ def migrate_traces(
         for k, number in enumerate(slot[tile][kept[tile]]):
             by_offset[number] = found[1][k, :, : depth.n]
             if angle.n:
-                by_angle[number] = _evened(found[2][k], found[3][k], angle, depth, tables.stride)[..., : depth.n]
+                by_angle[number] = _evened(found[2][k], found[3][k], angle, level, tables.stride)[..., : depth.n]
     tally(~stack.any(axis=-1), "columns of the image got no trace, and are zero")
     gathers = []
     if options.offset:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from azaniso.core import columns, units
-from azaniso.core.axis import Array, Axis, count_of, padded, shape_of
+from azaniso.core.axis import Array, Axis, count_of, padded, regular_axis, shape_of
 from azaniso.core.grids import Field, resampled
-from azaniso.core.locations import describe_location
+from azaniso.core.locations import by_location, describe_location
 from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require, require_choice, require_positive
 from azaniso.core.table import Table, need_columns, rows_of
@@ -21,6 +21,18 @@ _COUNTED = ("cdp", "cmp", "bin", "location", "inline", "crossline", "trace")
 
 def is_gridded(table: Table) -> bool:
     return table.axes[0].label == "Depth"
+
+
+def from_rows(table: Table, what: str) -> Table:
+    """A gridded model that came as text, with a row for each node, on its axes. Any other table as it is."""
+    if is_gridded(table) or "thickness" in table or "depth" not in table:
+        return table
+    depths, number = np.unique(table["depth"], return_inverse=True)
+    depth = regular_axis(depths, "Depth", table.unit)
+    require(depth, f"the depths of {what} are uneven; give a regular grid, or layers with a thickness")
+    assert depth is not None
+    grid = by_location(table.assign(layer=number), "Depth", what)
+    return Table({name: grid[name] for name in grid if name != "depth"}, (depth, *grid.axes[1:]), table.unit)
 
 
 def length_axis(axis: Axis, label: str, unit: str, what: str, cdp_step: float | None = None) -> Axis:
@@ -66,6 +78,7 @@ def checked_parameters(table: Table, what: str) -> dict[str, Array]:
 def as_grid(model: Field, what: str) -> Table:
     """A number or a volume is the velocity of an isotropic model."""
     if isinstance(model, Table):
+        model = from_rows(model, what)
         require(is_gridded(model), f"{what} must be a gridded model, with depth as its first axis; sfazgrid makes one")
         check_names(model, what)
         return model
@@ -97,6 +110,7 @@ def gridded_model(model: Table | None = None, *, axes: tuple[Axis, ...] = (), **
     parameters : those of a layer table, and `tilt` and `tilt_azimuth`: the layering dips by `tilt` toward
         `tilt_azimuth`, in degrees. `delta`, `eps` and `gamma` set both planes.
     """
+    model = model and as_grid(model, "model=")
     grids = [
         as_grid(field, "model=" if field is model else "a parameter")
         for field in (model, *parameters.values())

@@ -11,7 +11,7 @@ from azaniso.core.grids import Field
 from azaniso.core.machine import require_memory
 from azaniso.core.report import require
 from azaniso.core.table import Table, rows_of
-from azaniso.medium.gridded import as_grid, checked_parameters, is_gridded, length_axis, map_axes
+from azaniso.medium.gridded import as_grid, checked_parameters, from_rows, is_gridded, length_axis, map_axes
 from azaniso.medium.layers import layer_table
 from azaniso.medium.tensor import SPEED, WIDTH, nodes_of
 
@@ -107,6 +107,7 @@ def _layered(table: Table, what: str, bottom: float) -> tuple[Array, Axis]:
 
 def model_table(model: Field, unit: str, what: str = "model=") -> Table:
     """A layer table or a gridded model, checked, in `unit` if it is stated."""
+    model = from_rows(model, what) if isinstance(model, Table) else model
     table = layer_table(model, what) if isinstance(model, Table) and not is_gridded(model) else as_grid(model, what)
     return table.to_unit(unit)
 

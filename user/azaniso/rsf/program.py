@@ -105,6 +105,8 @@ def _stdin_is_idle() -> bool:
     status = os.fstat(0)
     if stat.S_ISREG(status.st_mode):
         return False  # an empty file is a fault upstream, not a request for the manual
+    if stat.S_ISFIFO(status.st_mode) and stat.S_ISREG(os.fstat(1).st_mode):
+        return False  # and so is an empty pipe, at the end of a flow
     return not sys.stdin.buffer.peek(1)  # type: ignore[union-attr]
 
 

@@ -87,14 +87,16 @@ def combine_sectors(sectors: Table, strike: float | Table | None = None, trust: 
     need_columns(sectors, "the input", "azimuth", "delta", "eps")
     require_within(0, 1, trust=trust)
     columns, axes = _by_sector(sectors)
-    weight = np.nan_to_num(columns.get("weight", 1.0) + 0 * (columns["azimuth"] + columns["delta"] + columns["eps"]))
+    known = np.isfinite(columns["azimuth"]) & np.isfinite(columns["delta"]) & np.isfinite(columns["eps"])
+    tally(~known, "sectors lack a number, and were left out")
+    weight = np.where(known, np.nan_to_num(columns.get("weight", 1.0)), 0)
     require((weight >= 0).all(), "a weight is negative; correct it")
     weight = weight / np.maximum(weight.max(axis=1, keepdims=True), 1e-300)
-    turn, delta, eps = (
-        np.radians(np.nan_to_num(columns["azimuth"])),
-        np.nan_to_num(columns["delta"]),
-        np.nan_to_num(columns["eps"]),
+    turn, delta, eps = (np.where(known, columns[name], 0) for name in ("azimuth", "delta", "eps"))
+    require(
+        np.abs([delta, eps]).max() < 2, "delta and eps are fractions, and these are over 2; divide percentages by 100"
     )
+    turn = np.radians(turn)
     terms = np.stack([1 + 0 * turn, np.cos(2 * turn), np.sin(2 * turn)], axis=-1)
     enough = np.linalg.eigvalsh((terms * weight[..., None]).transpose(0, 2, 1) @ terms)[:, 0] > 1e-3
     require(enough.any(), "the sectors need three distinct azimuths or more, modulo 180")

@@ -230,6 +230,9 @@ def ray_tomography(
             "the sectors start from a TTI model, and this one is orthorhombic",
         )
 
+    if len(np.unique(np.round(picks["azimuth"][np.isfinite(picks["depth"])] % 180))) < 3:
+        require(not by_sector, "the picks have under three azimuths, so there are no sectors; remove bysector=y")
+        sectors = 1
     sector, sector_axis, azimuth = sectors_of(rays, sectors, geometry)
     groups = [sector == k for k in range(sectors)] if by_sector else [np.ones(len(sector), dtype=bool)]
     require(all(group.any() for group in groups), "a sector has no picks; give a smaller nsector=")
