@@ -50,7 +50,7 @@ def main() -> None:
         predicted = rsf.Output("predicted")  # the picks as the fitted parameters predict them
     picked = survey.table_survey(source, picks.pick_rank, partial(picks.gridded_picks, what="the table of picks"))
     work = partial(extraction.fit_and_predict, predict=predicted is not None, method=method, max_angle=max_angle, order=order, sectors=sectors)
-    results = survey.map_blocks(work, picked, {"background": background}, cost=picked.gather_size * 12)
+    results = survey.map_blocks(work, picked, {"background": background}, cost=picked.gather_size * 60)
 
     # R2 needs the strongest anisotropy of the whole survey, so the fits wait on disk.
     with survey.Spool() as fits:

@@ -35,7 +35,7 @@ def main() -> None:
     if "picks" in par:
         picked = rsf.Input("picks")  # the picks that the values came from, to refine the layers against
         blocks = survey.table_survey(picked, picks.pick_rank, partial(picks.gridded_picks, what="picks="))
-        results = survey.map_blocks(partial(interval.refined_model, vsvp=vsvp), blocks, {**tables, "local": local}, cost=blocks.gather_size * 12)
+        results = survey.map_blocks(partial(interval.refined_model, vsvp=vsvp), blocks, {**tables, "local": local}, cost=blocks.gather_size * 60)
     else:
         blocks = survey.Survey(local, 1)
         results = survey.map_blocks(partial(interval.interval_model, vsvp=vsvp), blocks, tables)
