@@ -22,7 +22,8 @@ a { color: #0072b2; } a[aria-current] { color: inherit; font-weight: bold; text-
 figure { margin: 1.5rem 0; } figcaption { font-size: .85rem; color: #555; margin: .4rem 0; }
 img { display: block; max-width: 100%; max-height: 36rem; margin: auto; }
 table { display: block; overflow-x: auto; border-collapse: collapse; font-size: .85rem; }
-th, td { padding: .2rem .6rem; border-bottom: 1px solid #ddd; text-align: left; } figure td, figure th { text-align: right; }
+th, td { padding: .2rem .6rem; border-bottom: 1px solid #ddd; text-align: left; }
+figure td, figure th { text-align: right; white-space: nowrap; }
 pre { background: #f5f5f5; padding: .8rem; overflow-x: auto; font-size: .75rem; } summary { cursor: pointer; }
 """
 
