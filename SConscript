@@ -44,7 +44,11 @@ task(
 )
 # Aliases, although folders have the same names.
 chapters = ARGUMENTS.get("chapters", "").replace(",", " ").split() or sorted(os.listdir(BOOK))
-task("book", *(flow(chapter, *goal) for chapter in chapters for goal in ((), ("test",))), run([PYTHON, "-m", "tools.html_book", *chapters]))
+task(
+    "book",
+    *(flow(chapter, *goal) for chapter in chapters for goal in ((), ("test",))),
+    run([PYTHON, "-m", "tools.html_book", *chapters]),
+)
 task("reference", run([PYTHON, "-m", "tools.reference"]))
 for name in ("install", "uninstall"):
     task(name, run([PYTHON, "-m", "azaniso", name, *filter(None, [ARGUMENTS.get("RSFROOT")])]))
