@@ -48,13 +48,23 @@ def arrangement(source: Array, cell: Array, axes: Sequence[Axis]) -> Arrangement
     return Arrangement(source[order], cell[order], tuple(axes))
 
 
-def sector_numbers(x: Array, y: Array, count: int, equal_fold: bool, first: float = 0.0) -> Array:
-    """From 0. Sectors of equal width are centred on `first`, and those of equal fold start where these would."""
+def sector_numbers(
+    x: Array, y: Array, count: int, equal_fold: bool, first: float = 0.0, survey: tuple[Array, Array] | None = None
+) -> Array:
+    """From 0. Sectors of equal width are centred on `first`, and those of equal fold start where these would.
+
+    The fold is that of the offsets in `survey`, if it is given.
+    """
     require_within(1, 180, nsector=count)
-    turn = (np.degrees(np.arctan2(y, x)) - first + 90 / count + 1e-9) % 180
+
+    def turn_of(east: Array, north: Array) -> Array:
+        return (np.degrees(np.arctan2(north, east)) - first + 90 / count + 1e-9) % 180
+
+    turn = turn_of(x, y)
     if not equal_fold:
         return np.minimum(turn * count / 180, count - 1).astype(int)
-    return np.searchsorted(np.quantile(turn, np.arange(1, count) / count, method="higher"), turn, side="right")
+    starts = np.quantile(turn_of(*survey) if survey else turn, np.arange(1, count) / count, method="higher")
+    return np.searchsorted(starts, turn, side="right")
 
 
 def _supergathers(table: Table, size: Sequence[int], step: Sequence[int]) -> tuple[Array, Table]:

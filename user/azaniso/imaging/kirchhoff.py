@@ -10,7 +10,7 @@ from scipy import fft
 from azaniso.acquisition.binning import sector_numbers
 from azaniso.acquisition.cmps import time_axis
 from azaniso.core.angle_gathers import traces_of
-from azaniso.core.axis import Array, Axis, count_of
+from azaniso.core.axis import Array, Axis, count_of, shape_of
 from azaniso.core.grids import Field
 from azaniso.core.machine import require_memory
 from azaniso.core.report import require, require_positive, require_within, tally
@@ -57,6 +57,12 @@ class Options:
     skip_nan: bool = False
 
 
+def _within_aperture(ends: Array, columns: Array, aperture: float) -> Array:
+    """Which traces have their midpoint that near the box about the columns."""
+    middle = (ends[:, :2] + ends[:, 2:]) / 2
+    return np.hypot(*(middle - np.clip(middle, columns.min(axis=0), columns.max(axis=0))).T) < aperture
+
+
 @dataclass(frozen=True)
 class _Job:
     """What every tile needs. `read` gives traces by number."""
@@ -90,9 +96,8 @@ class _Job:
             (slots, azimuths, angles + 2, nodes),
         )
         stack, by_offset, by_angle, hits = (np.zeros(shape, np.float32) for shape in shapes)
-        middle = (self.ends[:, :2] + self.ends[:, 2:]) / 2
-        outside = middle - np.clip(middle, columns.min(axis=0), columns.max(axis=0))
-        near = np.flatnonzero(np.hypot(*outside.T) < self.limits[kernel.APERTURE])
+        near = np.flatnonzero(_within_aperture(self.ends, columns, self.limits[kernel.APERTURE]))
+        slot_of = np.where(kept, np.cumsum(kept) - 1, -1)
         for numbers in (near[first : first + _TRACES_AT_ONCE] for first in range(0, len(near), _TRACES_AT_ONCE)):
             traces = traces_of(Volume(self.read(numbers), (self.time, Axis(len(numbers)))), 2, self.skip_nan, numbers)[
                 0
@@ -100,7 +105,7 @@ class _Job:
             live = traces.any(axis=1)
             kernel.sum_traces(
                 self._filtered(traces[live]), self.ends[numbers[live]], self.classes[numbers[live]], self.tables.values.ravel(),
-                self.tables.frame, stride, self.limits, columns, np.where(kept, np.cumsum(kept) - 1, -1), stack, by_offset, by_angle, hits,
+                self.tables.frame, stride, self.limits, columns, slot_of, stack, by_offset, by_angle, hits,
             )  # fmt: skip
         return stack, by_offset, by_angle[:, :, 1:-1], hits[:, :, 1:-1]
 
@@ -212,8 +217,7 @@ def migrate_traces(
     earth = earth_of(table, depth.last + 16 * depth.d, options.cdp_step)
     require_over(earth.axes[1:], ends[:, 0::2], ends[:, 1::2], "model=")
     aperture = options.aperture or depth.last * np.tan(np.radians(min(options.max_dip + 5, 70)))
-    middle, offsets = (ends[:, :2] + ends[:, 2:]) / 2, np.hypot(*(ends[:, 2:] - ends[:, :2]).T)
-    near = np.hypot(*(middle - np.clip(middle, columns.min(axis=0), columns.max(axis=0))).T) < aperture
+    near, offsets = _within_aperture(ends, columns, aperture), np.hypot(*(ends[:, 2:] - ends[:, :2]).T)
     require(near.any(), "no trace lies within the aperture of the image; check ox=, oy= and the coordinates")
     stations = ends[near].reshape(-1, 2)
     farthest = np.hypot(*np.maximum(columns.max(axis=0) - stations, stations - columns.min(axis=0)).T).max()
@@ -246,15 +250,14 @@ def migrate_traces(
             if angle.n:
                 by_angle[number] = _evened(found[2][k], found[3][k], angle, level, tables.stride)[..., : depth.n]
     tally(~stack.any(axis=-1), "columns of the image got no trace, and are zero")
-    gathers = []
+    offset_gathers = None
     if options.offset:
         classes = (replace(options.offset, label="Offset", unit=table.unit), Axis(options.sectors, 1.0, label="Sector"))
-        gathers.append(
-            Volume(by_offset.reshape([a.n for a in (depth, *classes, *places)][::-1]), (depth, *classes, *places))
-        )
+        layout = (depth, *classes, *places)
+        offset_gathers = Volume(by_offset.reshape(shape_of(layout)), layout)
     layout = (depth, angle, azimuth, *places)
-    angles = Volume(by_angle.reshape([a.n for a in layout[::-1]]), layout, {"byray": 1.0}) if angle.n else None
-    return Images(Volume(stack, (depth, *target.axes)), gathers[0] if gathers else None, angles)
+    angles = Volume(by_angle.reshape(shape_of(layout)), layout, {"byray": 1.0}) if angle.n else None
+    return Images(Volume(stack, (depth, *target.axes)), offset_gathers, angles)
 
 
 def migrate_kirchhoff(

@@ -53,7 +53,7 @@ def time_tables(earth: Earth, depth: Axis, stations: Array, columns: Array, reac
     require_memory(1.5 * each * offsets[0].n * offsets[1].n, "the travel-time tables")
     values = np.empty((surface[1].n, surface[0].n, offsets[1].n, offsets[0].n, FIELDS, len(depths)), np.float32)
     frame = np.array([(axis.o, axis.d, axis.n) for axis in (*surface, *offsets)])
-    medium = (*earth.grid, earth.levels(depths[-1]))
+    medium = earth.medium(depths[-1])
 
     def fill(index: tuple[int, ...]) -> None:
         table, (j, i) = values[index], index

@@ -10,7 +10,7 @@ from azaniso.core import units
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.machine import require_memory
 from azaniso.core.places import places_of, weights_between
-from azaniso.core.report import require, require_positive
+from azaniso.core.report import require
 from azaniso.core.table import Table, rows_of
 from azaniso.core.tasks import task_map
 from azaniso.core.volume import Volume
@@ -87,11 +87,7 @@ def plan_cmp_modelling(
             farthest + earth.thickness.sum(axis=1).max() / 100, float(earth.vp0.mean()), "the offsets and the layers"
         )
     count, start, step = time
-    require_positive(nt=count, dt=step)
-    require(
-        recording.frequency * step <= 0.25,
-        f"dt={step:g} is too coarse for frequency={recording.frequency:g}; lower one",
-    )
+    recording.require_sampling(count, step)
     if count is None:
         slowest = np.hypot(
             earth.interval_times.sum(axis=1),

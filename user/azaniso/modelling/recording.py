@@ -21,6 +21,10 @@ class Recording:
         require_within(0, np.inf, noise=self.noise)
         require_within(0, 1, missing=self.missing)
 
+    def require_sampling(self, count: int | None, step: float) -> None:
+        require_positive(nt=count, dt=step)
+        require(self.frequency * step <= 0.25, f"dt={step:g} is too coarse for frequency={self.frequency:g}; lower one")
+
     def record(
         self,
         gather: Array,

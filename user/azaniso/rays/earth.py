@@ -37,10 +37,6 @@ class Earth:
     nodes: Array
     axes: tuple[Axis, Axis, Axis]  # depth, x, y
 
-    @cached_property
-    def grid(self) -> tuple[Array, Array]:
-        return with_ghosts(self.nodes, self.axes[::-1])
-
     @property
     def speed(self) -> float:
         return float(self.nodes[..., SPEED].mean(dtype=float))
@@ -64,7 +60,11 @@ class Earth:
                         )
         return lengths
 
-    def levels(self, bottom: float, longest: float = np.inf) -> Array:
+    def medium(self, bottom: float, longest: float = np.inf) -> tuple[Array, Array, Array]:
+        """What the kernels take, for rays down to `bottom` in steps of at most `longest`."""
+        return (*with_ghosts(self.nodes, self.axes[::-1]), self._levels(bottom, longest))
+
+    def _levels(self, bottom: float, longest: float) -> Array:
         """From the surface down."""
         depth = self.axes[0]
         allowed = np.minimum(self.smooth_lengths.min(axis=0), min(bottom / 12, longest))

@@ -10,7 +10,7 @@ from azaniso.acquisition.geometry import completed, stations_of
 from azaniso.core.axis import Array, Axis
 from azaniso.core.grids import Field
 from azaniso.core.machine import require_memory, thread_map
-from azaniso.core.report import require, require_positive, tally
+from azaniso.core.report import require, tally
 from azaniso.core.table import Table
 from azaniso.core.tasks import task_map
 from azaniso.core.volume import Volume
@@ -55,7 +55,7 @@ def ray_times(model: Field, geometry: Table, reflectors: Table | Volume) -> Tabl
     require_over(earth.axes[1:], x, y, "model=")
     require_over(surfaces[0].axes, x, y, "reflectors=")
     require_memory(100.0 * len(ends) * len(surfaces), "the times")
-    medium, grids = (*earth.grid, earth.levels(1.05 * bottom)), [surface.surface for surface in surfaces]
+    medium, grids = earth.medium(1.05 * bottom), [surface.surface for surface in surfaces]
     times, aims = np.empty((len(surfaces), len(ends))), np.empty((len(surfaces), len(ends), 4))
 
     parts = [slice(first, first + _TRACES_AT_ONCE) for first in range(0, len(ends), _TRACES_AT_ONCE)]
@@ -109,11 +109,7 @@ def plan_survey(
 ) -> SurveyModelling:
     """`time` is the number of samples, or None for enough, the first time and the step."""
     count, start, step = time
-    require_positive(nt=count, dt=step)
-    require(
-        recording.frequency * step <= 0.25,
-        f"dt={step:g} is too coarse for frequency={recording.frequency:g}; lower one",
-    )
+    recording.require_sampling(count, step)
     require(np.isfinite(events["t0"]).any(), "no ray reaches a reflector; check the units and the coordinates")
     count = count or max(int((np.nanmax(events["t0"]) + 4 / recording.frequency - start) / step), 1)
     require_memory(64.0 * _TRACES_AT_ONCE * count, "the traces")

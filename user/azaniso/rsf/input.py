@@ -16,7 +16,7 @@ from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require
 from azaniso.core.tasks import leaves_process
 from azaniso.rsf import datapath, header, session
-from azaniso.rsf.stored import Stored, stamp_of
+from azaniso.rsf.stored import Stored, consecutive, stamp_of
 
 # The getters take the names of the types.
 Int = builtins.int
@@ -197,8 +197,7 @@ class Input:
         length = self.axis(1).n
         require_memory(8.0 * len(numbers) * length, f"one gather of {self.name}")
         traces = np.empty((len(numbers), length), dtype=self._dtype.newbyteorder("="))
-        edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1), len(numbers)] if len(numbers) else []
-        for first, end in zip(edges[:-1], edges[1:], strict=True):
+        for first, end in consecutive(numbers):
             self.skip(Int(numbers[first]) * length - self._position)
             traces[first:end] = self.read(shape=(Int(end - first), length))
         return traces

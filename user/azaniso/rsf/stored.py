@@ -15,6 +15,12 @@ def stamp_of(status: os.stat_result) -> tuple[int, int]:
     return status.st_size, status.st_mtime_ns
 
 
+def consecutive(numbers: Array) -> list[tuple[int, int]]:
+    """The first and the end position of each run of numbers that can be read at once."""
+    edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1), len(numbers)] if len(numbers) else []
+    return list(zip(edges[:-1], edges[1:], strict=True))
+
+
 @dataclass(frozen=True)
 class Stored:
     """Traces of `length` samples. In this process `descriptor` serves; another opens `path`."""
@@ -47,10 +53,9 @@ class Stored:
         """The traces with these numbers."""
         require_memory(8.0 * len(numbers) * self.length, "one gather")
         traces = np.empty((len(numbers), self.length), self.dtype)
-        edges = [0, *(np.flatnonzero(np.diff(numbers) != 1) + 1), len(numbers)] if len(numbers) else []
         descriptor = self._open() if self.descriptor is None else self.descriptor
         try:
-            for first, end in zip(edges[:-1], edges[1:], strict=True):
+            for first, end in consecutive(numbers):
                 rest, at = (
                     traces[first:end].reshape(-1).view(np.uint8),
                     self.start + int(numbers[first]) * traces[0].nbytes,

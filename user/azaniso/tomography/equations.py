@@ -37,8 +37,7 @@ class Traced:
 
 
 def medium_of(values: Mapping[str, Array], axes: tuple[Axis, Axis, Axis], bottom: float, longest: float) -> Medium:
-    earth = Earth(nodes_of(values), axes)
-    return (*earth.grid, earth.levels(bottom, longest))
+    return Earth(nodes_of(values), axes).medium(bottom, longest)
 
 
 def traced(rays: Observations, migrated: Medium, medium: Medium) -> Traced:

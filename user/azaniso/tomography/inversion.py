@@ -201,8 +201,7 @@ def ray_tomography(
     units.require_same_scale(deepest, float(values["vp0"].mean()), "the picks and the model")
     wells = [direct_rays(checkshots, grid.unit)] if checkshots is not None else []
     bottom = 1.2 * max([deepest, *(float(rays.depth.max()) for rays in wells)])
-    earth = earth_of(old, bottom)
-    migrated = (*earth.grid, earth.levels(bottom))
+    migrated = earth_of(old, bottom).medium(bottom)
     rays = reflections(picks, migrated)
     for part, what in zip((rays, *wells), ("the model", "the model, for checkshots=,"), strict=False):
         require_over(axes[1:], part.facets[part.facet, 0], part.facets[part.facet, 1], what)

@@ -156,13 +156,7 @@ def direct_rays(checkshots: Table, unit: str) -> Observations:
 def sectors_of(rays: Observations, count: int, geometry: Table | None) -> tuple[Array, Axis, Array]:
     """The sector of each ray, their axis, and each one's mean azimuth. They have equal fold in the survey, if given."""
     x, y = (rays.ends[:, 2:] - rays.ends[:, :2]).T
-    fold_x, fold_y = (x, y) if geometry is None else offset_vectors(completed(geometry))
-    numbers, turn = (
-        sector_numbers(fold_x, fold_y, count, True),
-        (np.degrees(np.arctan2(fold_y, fold_x)) + 90 / count + 1e-9) % 180,
-    )
-    starts = [turn[numbers >= k].min(initial=180) for k in range(1, count)]
-    sector = np.searchsorted(starts, (np.degrees(np.arctan2(y, x)) + 90 / count + 1e-9) % 180, side="right")
+    sector = sector_numbers(x, y, count, True, survey=None if geometry is None else offset_vectors(completed(geometry)))
     double = (x + 1j * y) ** 2 * rays.weight
     means = np.bincount(sector, double.real, count) + 1j * np.bincount(sector, double.imag, count)
     return sector, Axis(count, 1.0, label="Sector"), np.where(means != 0, np.degrees(np.angle(means)) / 2 % 180, np.nan)
