@@ -39,18 +39,17 @@ LOCATION_KEYS = (
 LOCATION_COLUMNS = (*(name for group in LOCATION_KEYS for name in group), "sector")
 
 _NAMES = {
-    Dimension(
-        length=1
-    ): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual moveout predicted",
+    Dimension(length=1): "thickness depth x y cdpx cdpy sx sy gx gy offset midpoint distance residual moveout "
+    "predicted scatter wavelength",
     Dimension(time=1): "t0 dt owt residual_time mistie",
-    Dimension(1, -1): "vp0 vs0 v2h v2l v4bar v4h v4l vnmo vslow vfast",
+    Dimension(1, -1): "vp0 vs0 v2h v2l v4bar v4h v4l vnmo vslow vfast v2 v4",
     Dimension(1, -2): "gradient",
     Dimension(1, -3): "curvature",
     Dimension(2, -2): "w20 w22c w22s",
     Dimension(4, -4): "w40 w42c w42s w44c w44s",
     Dimension(angle=True): "angle azimuth strike psi2l psi42 psi44 tilt tilt_azimuth dip dip_azimuth",
     Dimension(): "delta delta1 delta2 delta3 eps eps1 eps2 gamma gamma1 gamma2 eta eta1 eta2 aniso semblance weight "
-    "amplitude reliability r1 r2 r3 order flag misfit layer horizon trace "
+    "alpha2 alpha4 interference amplitude reliability r1 r2 r3 order flag misfit layer horizon trace "
     "byray rays fold tile eta_weight sector location location2 location3 crossline inline bin cdp cmp",
 }
 _DIMENSIONS = {name: dimension for dimension, names in _NAMES.items() for name in names.split()}
