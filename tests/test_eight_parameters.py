@@ -182,3 +182,32 @@ def test_stated_units_are_converted_and_unstated_ones_that_clash_are_refused():
             az.fit_effective(picks, unstated)
         with pytest.raises(az.AzanisoError, match="unit"):
             az.interval_model(az.generalized_dix(in_feet), unstated)
+
+
+def test_velocities_by_sector_follow_the_true_curves_and_an_empty_sector_is_nan():
+    depths = exact_depths()
+    depths[:, 7] = np.nan
+    with pytest.warns(az.AzanisoWarning, match="3 of 108 sectors have too few picks"):
+        found = az.sector_velocities(truth.picks_of(depths), BACKGROUND)
+    v2, v4 = (
+        np.where(np.arange(36) == 7, np.nan, v) for v in truth.effective_velocities(TABLE1, truth.AZIMUTHS.values)
+    )
+    assert [axis.label for axis in found.axes] == ["Azimuth", "Horizon"]
+    np.testing.assert_allclose(found["azimuth"][0], truth.AZIMUTHS.values, atol=1e-9)
+    # A third of the errors of the paper's own sectors.
+    np.testing.assert_allclose(found["v2"], v2, rtol=0.021 / 3)
+    np.testing.assert_allclose(found["v4"], v4, rtol=0.105 / 3)
+    migrated_v2, migrated_v4 = truth.effective_velocities(BACKGROUND, [0.0])
+    np.testing.assert_allclose(found["alpha2"], found["v2"] / migrated_v2 - 1, atol=1e-4)
+    np.testing.assert_allclose(found["alpha4"], found["v4"] / migrated_v4 - 1, atol=1e-4)
+
+
+@pytest.mark.parametrize("method", ["joint", "fourier"])
+def test_the_program_writes_sectors_at_each_location(sh, method):
+    picks = truth.picks_of(np.stack([exact_depths()] * 2))
+    az.write(sh / "picks.rsf", picks)
+    az.write(sh / "background.rsf", BACKGROUND)
+    sh(f"sfazeffective < picks.rsf background=background.rsf method={method} nsector=12 sectors=sectors.rsf > fit.rsf")
+    written = az.read_table(sh / "sectors.rsf")
+    assert written.shape == (2, 3, 12)
+    np.testing.assert_allclose(written["v2"], az.sector_velocities(picks, BACKGROUND, sectors=12)["v2"], rtol=1e-4)

@@ -27,6 +27,7 @@ from .modelling.spiral import spiral_geometry as spiral_geometry
 from .moveout.extraction import fit_effective as fit_effective
 from .moveout.flatten import flatten_gathers as flatten_gathers
 from .moveout.prediction import predict_picks as predict_picks
+from .moveout.sectors import sector_velocities as sector_velocities
 from .picking.poisson import pick_moveout as pick_moveout
 from .plots.dispatch import plot as plot
 from .rays.sensitivity import time_sensitivity as time_sensitivity

@@ -1,7 +1,7 @@
 """The eight effective parameters from picked residual moveout."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,17 +15,16 @@ from azaniso.medium.layers import Layers
 from azaniso.moveout import reliability
 from azaniso.moveout.overburden import Overburden, rational_times
 from azaniso.moveout.picks import Picks, picks_of, top_down
-from azaniso.moveout.prediction import predict_picks
 from azaniso.moveout.routes import FOURTH_ORDER_ANGLE, HorizonFit, joint_fit, sector_fit, supported_order
 
 _PICKS_AT_ONCE = 12_000  # keeps a batch's derivatives in the processor's cache
-_LOOSEST_FOURTH = 0.4  # relative error of V4⁴, so 10% in V4
+LOOSEST_FOURTH = 0.4  # relative error of V4⁴, so 10% in V4
 
 
 def horizon_values(fit: HorizonFit, semblance: Array) -> dict[str, Array]:
     """One horizon's results over locations, with NaN for what was not measured."""
     picks = fit.picks
-    loose = ~(np.sqrt(fit.covariance[:, 3, 3]) < _LOOSEST_FOURTH * fit.coefficients[:, 0] ** 2)
+    loose = ~(np.sqrt(fit.covariance[:, 3, 3]) < LOOSEST_FOURTH * fit.coefficients[:, 0] ** 2)
     order = np.where(loose, np.minimum(fit.order, 2), fit.order)
     measured, live = np.where(order > 0, 1.0, np.nan), picks.weight > 0
     coefficients = fit.coefficients * measured[:, None]
@@ -66,16 +65,27 @@ def _require_azimuths(picks: Picks) -> None:
     require(distinct >= 3, f"the picks have {distinct} azimuth(s) modulo 180 degrees, and an ellipse needs three")
 
 
+def usable_picks(picks: Table, background: Table, max_angle: float) -> Picks:
+    """The picks out to `max_angle`, checked to have the azimuths that an ellipse needs."""
+    require_within(1, 90, maxangle=max_angle)
+    given = picks_of(picks, background)
+    _require_azimuths(given)
+    depth = np.where(np.abs(given.column("angle")) <= max_angle + 1e-4, given.column("depth"), np.nan)
+    return replace(given, table=given.table.assign(depth=depth))
+
+
+def batches_of(picks: Picks) -> list[slice]:
+    """The locations that are fitted together."""
+    locations, _, traces = picks.column("depth").shape
+    return slices(locations, _PICKS_AT_ONCE // traces)
+
+
 def fit_block(picks: Table, background: Table, method: str, max_angle: float, order: int, sectors: int) -> Table:
     """`fit_effective` without R2, which needs the whole survey."""
     require_choice("method", method, "joint", "fourier")
     require(order in (2, 4), f"order={order} must be 2 or 4")
-    require_within(1, 90, maxangle=max_angle)
     require_within(3, 180, nsector=sectors)
-    given = picks_of(picks, background)
-    _require_azimuths(given)
-    depth = np.where(np.abs(given.column("angle")) <= max_angle + 1e-4, given.column("depth"), np.nan)
-    given = Picks(given.table.assign(depth=depth), given.rank, given.background)
+    given = usable_picks(picks, background, max_angle)
     sequence = top_down(given)
 
     def fit_batch(locations: slice) -> list[dict[str, Array]]:
@@ -93,7 +103,7 @@ def fit_block(picks: Table, background: Table, method: str, max_angle: float, or
             results[horizon] = {**values, "depth": _depth_at(migrated, values["t0"])}
         return [results[horizon] for horizon in range(given.horizons)]
 
-    result = effective_columns(thread_map(fit_batch, slices(len(depth), _PICKS_AT_ONCE // depth.shape[2])))
+    result = effective_columns(thread_map(fit_batch, batches_of(given)))
     tally(result["order"] == 0, "horizons have too few picks for an ellipse, and are NaN")
     tally(
         (result["order"] == 2) & (order == 4),
@@ -101,11 +111,6 @@ def fit_block(picks: Table, background: Table, method: str, max_angle: float, or
         "or more, at five or more azimuths",
     )
     return result_table(result, given.table, "Horizon", given.rank)
-
-
-def fit_and_predict(picks: Table, background: Table, predict: bool, **options: Any) -> tuple[Table, Table | None]:
-    fit = fit_block(picks, background, **options)
-    return fit, predict_picks(picks, fit, background) if predict else None
 
 
 def fit_effective(

@@ -11,7 +11,7 @@ from azaniso.medium.layers import Layers
 from azaniso.moveout.noise import masked_median, sums_by
 from azaniso.moveout.overburden import Overburden
 from azaniso.moveout.picks import Intercepts
-from azaniso.moveout.rational_fit import Prior, fit_rational
+from azaniso.moveout.rational_fit import Prior, RationalFit, fit_rational
 
 FOURTH_ORDER_ANGLE = 25.0
 _FEWEST_PICKS = 12
@@ -134,8 +134,19 @@ def joint_fit(
     return _sane(HorizonFit(fit.picks, t0, t0_std, coefficients, covariance, fit.residual, fit.precision, order), prior)
 
 
-def sector_fit(picks: Intercepts, background: Layers, order: Array, sectors: int) -> HorizonFit:
-    """The paper's route: V2 and V4 in each azimuth sector, then their harmonics."""
+@dataclass(frozen=True)
+class SectorFit:
+    """V2² and V4⁴ in each azimuth sector, over the prior's `square` and its square. Arrays are over locations."""
+
+    fit: RationalFit
+    prior: Prior
+    sector: Array  # that of each pick
+    values: Array  # V2² of all sectors, then V4⁴ of all
+    covariance: Array
+
+
+def fit_sectors(picks: Intercepts, background: Layers, order: Array, sectors: int) -> SectorFit:
+    """One t0, and a VTI moveout in each of `sectors` sectors, the first of which is centred on azimuth 0."""
     time, square, excess = _start(picks, background)
     sector = np.floor(picks.azimuth % 180 * sectors / 180 + 0.5 + 1e-6).astype(int) % sectors
     member = np.eye(sectors)[sector]
@@ -144,24 +155,34 @@ def sector_fit(picks: Intercepts, background: Layers, order: Array, sectors: int
     prior = Prior(time, square, mean, std)
     fit = fit_rational(picks, (member, member, member[..., :0]), prior)
 
+    second = fit.parameters[:, 1 : 1 + sectors]
+    values = np.concatenate([second, second**2 + 4 * fit.parameters[:, 1 + sectors :]], axis=1)
+    slopes = np.zeros((len(time), 2 * sectors, 2 * sectors)) + np.diag([1] * sectors + [4] * sectors)
+    slopes[:, sectors:, :sectors] = 2 * second[:, None] * np.eye(sectors)
+    covariance = slopes @ fit.covariance[:, 1:, 1:] @ slopes.transpose(0, 2, 1)
+    return SectorFit(fit, prior, sector, values, covariance)
+
+
+def sector_fit(picks: Intercepts, background: Layers, order: Array, sectors: int) -> HorizonFit:
+    """The paper's route: V2 and V4 in each azimuth sector, then their harmonics."""
+    by_sector = fit_sectors(picks, background, order, sectors)
+    fit = by_sector.fit
+    prior = by_sector.prior
+
     # A sector sees each harmonic averaged over its picks, and the far ones most.
     leverage = fit.precision * picks.p2**2
-    total = sums_by(sector, leverage, sectors)
-    seen = np.stack([sums_by(sector, leverage * picks.basis[..., k], sectors) for k in range(5)], axis=-1)
+    total = sums_by(by_sector.sector, leverage, sectors)
+    seen = np.stack([sums_by(by_sector.sector, leverage * picks.basis[..., k], sectors) for k in range(5)], axis=-1)
     seen /= np.maximum(total, 1e-300)[..., None]
-    second, identity = fit.parameters[:, 1 : 1 + sectors], np.eye(sectors)
-    values = np.concatenate([second, second**2 + 4 * fit.parameters[:, 1 + sectors :]], axis=1)
-    to_values = np.zeros((len(time), 2 * sectors, 2 * sectors)) + np.diag([1] * sectors + [4] * sectors)
-    to_values[:, sectors:, :sectors] = 2 * second[:, None] * identity
-    transform = np.zeros((len(time), 8, 2 * sectors))
+    transform = np.zeros((len(total), 8, 2 * sectors))
     root = np.sqrt(total / np.maximum(total.max(axis=1, keepdims=True), 1e-300))
     transform[:, :3, :sectors] = np.linalg.pinv(seen[..., :3] * root[..., None]) * root[:, None]
     transform[:, 3:, sectors:] = np.linalg.pinv(seen * root[..., None]) * root[:, None]
-    transform *= (square[:, None] ** POWER)[..., None]
-    slopes = transform @ to_values
-    covariance = slopes @ fit.covariance[:, 1:, 1:] @ slopes.transpose(0, 2, 1)
+    transform *= (prior.square[:, None] ** POWER)[..., None]
+    covariance = transform @ by_sector.covariance @ transform.transpose(0, 2, 1)
     filled = np.count_nonzero(total, axis=1)
     order = np.minimum(order, np.where(filled >= 5, 4, np.where(filled >= 3, 2, 0)))
-    t0, t0_std = fit.parameters[:, 0] * time, np.sqrt(fit.covariance[:, 0, 0]) * time
-    coefficients = (transform @ values[..., None])[..., 0]
+    t0 = fit.parameters[:, 0] * prior.time
+    t0_std = np.sqrt(fit.covariance[:, 0, 0]) * prior.time
+    coefficients = (transform @ by_sector.values[..., None])[..., 0]
     return _sane(HorizonFit(fit.picks, t0, t0_std, coefficients, covariance, fit.residual, fit.precision, order), prior)
