@@ -9,8 +9,10 @@ from azaniso.core.machine import require_memory, thread_map
 from azaniso.core.report import require, require_positive, tally
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.core.volume import Volume
+from azaniso.medium.beds import beds_of
 from azaniso.medium.kinematics import image_depths
 from azaniso.medium.layers import Layers, layer_table, layers_at, layers_of
+from azaniso.modelling.plane_waves import plane_wave_gather
 from azaniso.modelling.recording import Recording, location_seeds, round_step
 
 _ANGLES = Axis(41, 0.0, 1.0, "Angle", "deg")
@@ -43,6 +45,7 @@ def model_angle_gathers(
     layers: Table,
     background: Table,
     *,
+    response: str = "kinematic",
     depth: Axis | None = None,
     angle: Axis = _ANGLES,
     azimuth: Axis = _AZIMUTHS,
@@ -112,6 +115,12 @@ def model_angle_gathers(
         )
         return ~((z >= depth.o) & (z <= depth.last))
 
-    tally(thread_map(fill, range(len(gathers))), "arrivals are past a critical angle or off the depth axis")
+    if response == "kinematic":
+        tally(thread_map(fill, range(len(gathers))), "arrivals are past a critical angle or off the depth axis")
+    else:
+        for i, beds in enumerate(beds_of(table)):
+            under = migrated.at(slice(i, i + 1))
+            gathers[i] = plane_wave_gather(beds, under, layout, frequency, response == "fullwave")[0]
+            recording.spoil(gathers[i], gathers[i].std(), under.vp0.mean() / (2 * frequency * depth.d), seeds[i])
     axes = (layout.depth, *layout.trace_axes, *table.axes[1:])
     return Volume(gathers.reshape([a.n for a in reversed(axes)]), axes)
