@@ -16,9 +16,9 @@ import numpy as np
 from azaniso import rsf
 from azaniso.core.report import require, require_choice, require_positive
 from azaniso.medium.effective import exact_effective
-from azaniso.medium.layers import layer_table
 from azaniso.moveout import reliability
 from azaniso.rsf import files, session, survey
+from azaniso.rsf.backgrounds import read_background
 
 
 @rsf.program
@@ -45,8 +45,8 @@ def main() -> None:
     from azaniso.moveout import picks
     from azaniso.moveout.side_outputs import fit_with_side_outputs
 
-    migration = rsf.Input("background")  # the layer table that the gathers were migrated with
-    background = layer_table(files.read_table(migration), "background=")
+    migration = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    background = read_background(migration)
     predicted = None
     if "predicted" in par:
         predicted = rsf.Output("predicted")  # the picks as the fitted parameters predict them

@@ -11,8 +11,8 @@ from functools import partial
 import azaniso
 from azaniso import rsf
 from azaniso.core.angle_gathers import gather_rank
-from azaniso.medium.layers import layer_table
 from azaniso.rsf import files, session, survey
+from azaniso.rsf.backgrounds import read_background
 
 
 @rsf.program
@@ -24,9 +24,9 @@ def main() -> None:
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
     session.run_on(scheduler, checkpoint)
-    old = rsf.Input("background")  # the layer table that the gathers were migrated with
-    new = rsf.Input("model")  # the layer table to remap them to
-    tables = {"background": layer_table(files.read_table(old), "background="), "model": layer_table(files.read_table(new), "model=")}
+    old = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    new = par.string("model")  # what to remap them to, in any of the same forms
+    models = {"background": read_background(old), "model": read_background(new, "model", flagged_ok=True)}
     geometry = None
     if "geometry" in par:
         directions = rsf.Input("geometry")  # a table angle,azimuth with a row for each trace of a gather
@@ -35,7 +35,7 @@ def main() -> None:
     output = rsf.Output()
     gathers = survey.gathers_of(source, gather_rank(geometry))
     work = partial(azaniso.flatten_gathers, geometry=geometry, reangle=reangle, guard=guard, skip_nan=skip_nan)
-    survey.write_blocks(survey.map_blocks(work, gathers, tables), gathers.locations, output)
+    survey.write_blocks(survey.map_blocks(work, gathers, models), gathers.locations, output)
 
 
 if __name__ == "__main__":

@@ -12,8 +12,8 @@ from functools import partial
 
 from azaniso import rsf
 from azaniso.core.locations import by_location
-from azaniso.medium.layers import layer_table
 from azaniso.rsf import files, session, survey
+from azaniso.rsf.backgrounds import read_background
 
 
 @rsf.program
@@ -24,10 +24,10 @@ def main() -> None:
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
     session.run_on(scheduler, checkpoint)
     source = rsf.Input()
-    migration = rsf.Input("background")  # the layer table that the gathers were migrated with
+    migration = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
     output = rsf.Output()
     local = by_location(files.read_table(source), "Layer", "the per-layer table")
-    tables = {"background": layer_table(files.read_table(migration), "background=")}
+    tables = {"background": read_background(migration)}
 
     from azaniso.dix import interval
     from azaniso.moveout import picks

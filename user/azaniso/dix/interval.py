@@ -11,9 +11,10 @@ from azaniso.core.table import Table, rows_of
 from azaniso.dix import unknowns
 from azaniso.dix.generalized import GOOD, NOT_PHYSICAL, UNMEASURED
 from azaniso.medium import harmonics
+from azaniso.medium.background import layers_at
 from azaniso.medium.effective import Series, result_table, series_of
 from azaniso.medium.harmonics import FOURTH, POWER, SECOND
-from azaniso.medium.layers import Layers, layers_at
+from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import USUAL_SHEAR, stiffness
 
 _USUAL_ERROR = np.array([0.003] * 3 + [0.1] * 5)  # weights the eight where the table has no errors

@@ -1,7 +1,5 @@
 """Gridded models: tables whose first axis is depth, and whose others are x and y."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from azaniso.core import columns, units
@@ -12,6 +10,7 @@ from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require, require_choice, require_positive
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.core.volume import Volume
+from azaniso.medium.background_volume import depth_first, velocity_table
 from azaniso.medium.layers import check_names, layer_parameters
 from azaniso.medium.stiffness import faults
 from azaniso.medium.tensor import TILTED
@@ -60,10 +59,15 @@ def map_axes(axes: tuple[Axis, ...], unit: str, what: str, cdp_step: float | Non
     return length_axis(first, "X", unit, what, cdp_step), length_axis(second, "Y", unit, what, cdp_step)
 
 
-def checked_parameters(table: Table, what: str) -> dict[str, Array]:
+def tilted_parameters(table: Table, what: str) -> dict[str, Array]:
     """Every parameter of a tilted medium as (location, row), with the defaults filled in."""
     need_columns(table, what, "vp0")
-    values = layer_parameters(table, what) | {name: rows_of(table, name, 0.0) for name in TILTED[-2:]}
+    return layer_parameters(table, what) | {name: rows_of(table, name, 0.0) for name in ("tilt", "tilt_azimuth")}
+
+
+def checked_parameters(table: Table, what: str) -> dict[str, Array]:
+    """`tilted_parameters` of a medium that can exist."""
+    values = tilted_parameters(table, what)
     missing = [(~np.isfinite(column), f"{name} is missing or NaN") for name, column in values.items()]
     for bad, cause in [*missing, *faults(values)]:
         if bad.any():
@@ -84,12 +88,17 @@ def as_grid(model: Field, what: str) -> Table:
         return model
     if not isinstance(model, Volume):
         return Table({"vp0": model}, (Axis(1, label="Depth"),))
-    require(
-        model.axes[0].label.lower() != "time" and not units.is_time(model.axes[0].unit),
-        f"axis 1 of {what} is time, and must be depth",
-    )
-    unit = next((axis.unit for axis in model.axes if units.is_length(axis.unit)), "")
-    return Table({"vp0": model.data}, (replace(model.axes[0], label="Depth"), *model.axes[1:]), unit)
+    return velocity_table(model, what)
+
+
+def _own_grid(name: str, volume: Volume) -> Table:
+    """The volume of one parameter as a gridded model."""
+    if name in ("vp0", "vs0"):
+        grid = velocity_table(volume, f"{name}=")
+        return Table({name: grid["vp0"]}, grid.axes, grid.unit)
+    volume = depth_first(volume, f"{name}=")
+    unit = next((axis.unit for axis in volume.axes if units.is_length(axis.unit)), "")
+    return Table({name: volume.data}, volume.axes, unit)
 
 
 def _regridded(model: Table, name: str, axes: tuple[Axis, ...]) -> Array:
@@ -112,8 +121,8 @@ def gridded_model(model: Table | None = None, *, axes: tuple[Axis, ...] = (), **
     """
     model = model and as_grid(model, "model=")
     grids = [
-        as_grid(field, "model=" if field is model else "a parameter")
-        for field in (model, *parameters.values())
+        as_grid(field, f"{name}=") if isinstance(field, Table) else _own_grid(name, field)
+        for name, field in {"model": model, **parameters}.items()
         if isinstance(field, Volume | Table)
     ]
     require(axes or grids, "no parameter is a grid; give nz= and dz=")
@@ -137,7 +146,7 @@ def gridded_model(model: Table | None = None, *, axes: tuple[Axis, ...] = (), **
             values[both + "1"] = values[both + "2"] = values.pop(both)
         for plane in ("1", "2", "3") * (both == name):
             values.pop(name + plane, None)
-        own = Table({name: field.data}, as_grid(field, f"{name}=").axes) if isinstance(field, Volume) else field
+        own = _own_grid(name, field) if isinstance(field, Volume) else field
         values[name] = _regridded(own, name, axes) if isinstance(own, Table) else np.full(shape_of(axes), own)
     need_columns(table := Table(values or {"none": np.zeros(1)}, axes, unit), "the model", "vp0")
     checked_parameters(table, "the model")

@@ -1,15 +1,14 @@
 """A stack of flat layers at each location, checked and ready for the kernels."""
 
 import difflib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from azaniso.core import columns, units
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.locations import by_location, describe_location, location_index
+from azaniso.core.axis import Array
+from azaniso.core.locations import by_location, describe_location
 from azaniso.core.report import AzanisoError, require, warn
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.medium import harmonics
@@ -114,19 +113,3 @@ def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: boo
         # The known part of a background may be one thin layer; only the deep end can be judged there.
         units.require_same_scale(max(total, speed / 2) if open_ended else total, speed, f"thickness and vp0 of {what}")
     return layers
-
-
-def layers_at(
-    table: Table,
-    what: str,
-    locations: Sequence[Axis],
-    unit: str,
-    depth: float | None = None,
-    flagged_ok: bool = False,
-) -> Layers:
-    """A background or a migration model at each location of data whose lengths are in `unit` and reach `depth`."""
-    table = layer_table(table, what).to_unit(unit)
-    layers = layers_of(table, what, open_ended=True, flagged_ok=flagged_ok)
-    if depth and np.isfinite(layers.vp0).any():
-        units.require_same_scale(depth, float(np.nanmean(layers.vp0)), f"the data and {what}")
-    return layers.at(location_index(table.axes[1:], locations, what)[: count_of(locations)])

@@ -9,9 +9,10 @@ from azaniso.core.machine import require_memory, thread_map
 from azaniso.core.report import require, require_positive, tally
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.core.volume import Volume
+from azaniso.medium.background import layers_at
 from azaniso.medium.beds import beds_of
 from azaniso.medium.kinematics import image_depths
-from azaniso.medium.layers import Layers, layer_table, layers_at, layers_of
+from azaniso.medium.layers import Layers, layer_table, layers_of
 from azaniso.modelling.plane_waves import plane_wave_gather
 from azaniso.modelling.recording import Recording, location_seeds, round_step
 

@@ -8,8 +8,8 @@ from azaniso.core.machine import slices, thread_map
 from azaniso.core.report import require, require_within, tally, warn
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
+from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.kinematics import image_depths
-from azaniso.medium.layers import layers_at
 from azaniso.moveout import _remap
 
 
@@ -21,8 +21,8 @@ def _wavelength(gather: Array) -> int:
 
 def flatten_gathers(
     gathers: Volume,
-    background: Table,
-    model: Table,
+    background: Background,
+    model: Background,
     *,
     geometry: Table | None = None,
     reangle: bool = False,
@@ -56,7 +56,7 @@ def flatten_gathers(
     axis, angles = layout.depth, layout.trace_axes[0]
     regular = geometry is None and angles.n > 1 and angles.o >= 0 and angles.d > 0
     require(regular or not reangle, "reangle=y needs regular gathers whose angles rise from 0 or more")
-    unit = layout.unit or getattr(background, "unit", "") or getattr(model, "unit", "")
+    unit = layout.unit or unit_of(background) or unit_of(model)
     old = layers_at(background, "background=", layout.locations, unit, axis.last)
     new = layers_at(model, "model=", layout.locations, unit, axis.last, flagged_ok=True)
     flagged = np.isnan(new.thickness.sum(axis=1))

@@ -9,12 +9,14 @@ import numpy as np
 from azaniso.core import columns
 from azaniso.core.angle_gathers import folded
 from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.locations import group_locations, location_keys, position_in_group, scattered
+from azaniso.core.locations import group_locations, location_columns, location_keys, position_in_group, scattered
+from azaniso.core.places import Places
 from azaniso.core.report import require
 from azaniso.core.table import Table, need_columns
 from azaniso.medium import harmonics
+from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.kinematics import pick_slowness
-from azaniso.medium.layers import Layers, layers_at
+from azaniso.medium.layers import Layers
 
 _TRACE_LABELS = ("angle", "azimuth", "trace")
 
@@ -129,9 +131,11 @@ def pick_weight(semblance: Array) -> Array:
     return semblance / (1.5 - semblance)
 
 
-def picks_of(picks: Table, background: Table, what: str = "the table of picks") -> Picks:
+def picks_of(picks: Table, background: Background, what: str = "the table of picks") -> Picks:
     table = gridded_picks(picks, what)
-    table = table.to_unit(table.unit or getattr(background, "unit", ""))
+    table = table.to_unit(table.unit or unit_of(background))
     rank = pick_rank(table.axes) or 0
     deepest = float(np.nanmax(table["depth"], initial=0))
-    return Picks(table, rank, layers_at(background, "background=", table.axes[rank:], table.unit, deepest))
+    coordinates = {name: values[:, 0] for name, values in location_columns(table, rank).items()}
+    places = Places(table.axes[rank:], coordinates, table.unit)
+    return Picks(table, rank, layers_at(background, "background=", places, table.unit, deepest))

@@ -6,13 +6,14 @@ from azaniso.core.locations import at_locations, by_location
 from azaniso.core.report import require
 from azaniso.core.table import Table
 from azaniso.medium import harmonics
+from azaniso.medium.background import Background
 from azaniso.medium.effective import series_of
 from azaniso.medium.harmonics import SECOND
 from azaniso.moveout.overburden import Overburden, rational_times
 from azaniso.moveout.picks import picks_of, top_down
 
 
-def predict_picks(picks: Table, effective: Table, background: Table) -> Table:
+def predict_picks(picks: Table, effective: Table, background: Background) -> Table:
     """The picks, with `depth` replaced by what the effective parameters predict at the same angles.
 
     Where the fourth order was not measured, the background's stands in. `residual` is picked minus predicted.

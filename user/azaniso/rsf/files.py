@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -43,15 +44,20 @@ def header_of(source: Input) -> dict[str, float]:
     return {key: value for key in _CARRIED if (value := source.float(key)) is not None}
 
 
+def stated_by(source: Input) -> dict[str, Any]:
+    """The header of a whole volume, with the `label` and `unit` of its samples."""
+    return header_of(source) | {key: text for key in ("label", "unit") if (text := source.string(key))}
+
+
 def read(source: Source) -> Volume | Table:
     """Read a whole file: a `Table` if it is text or has `fields=`, otherwise a `Volume`."""
     with _opened(source) as file:
-        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file), header_of(file))
+        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file), stated_by(file))
 
 
 def read_volume(source: Input) -> Volume:
     require(not table_format.is_table(source), f"{source.name} is a table; give an RSF volume")
-    return Volume(source.read(), all_axes(source), header_of(source))
+    return Volume(source.read(), all_axes(source), stated_by(source))
 
 
 def axes_of(tag: str) -> tuple[Axis, ...]:

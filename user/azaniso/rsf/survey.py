@@ -8,9 +8,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from azaniso.core import columns, units
 from azaniso.core.axis import Array, Axis, count_of, padded, shape_of
-from azaniso.core.locations import location_index, take_locations
+from azaniso.core.locations import location_columns, location_index, take_locations
 from azaniso.core.machine import thread_count
+from azaniso.core.places import Places
 from azaniso.core.report import require
 from azaniso.core.table import Table
 from azaniso.core.tasks import task_map
@@ -72,6 +74,25 @@ class Survey:
         self.source._keep()
         yield from map(self.read, self.spans())
         self.source._rewind()
+
+    def places(self) -> Places:
+        """Where the gathers are. A table that lists its locations has their coordinates in columns."""
+        if isinstance(self.source, Table):
+            unit = self.source.unit
+            blocks: Iterable[Table] = [self.source]
+        elif table_format.is_table(self.source):
+            unit = table_format.length_unit(self.source)
+            has_coordinates = set(table_format.field_names(self.source)) & set(columns.LOCATION_COLUMNS)
+            blocks = self.preview() if has_coordinates else []
+        else:
+            depth = self.gather_axes[0]
+            return Places(self.locations, unit=units.standard(depth.unit) if units.is_length(depth.unit) else "")
+        parts = [
+            {name: values[:, 0].copy() for name, values in location_columns(block, self.rank).items()}
+            for block in blocks
+        ]
+        names = parts[0] if parts else ()
+        return Places(self.locations, {name: np.concatenate([part[name] for part in parts]) for name in names}, unit)
 
     def spans(self, cost: int = 0) -> list[range]:
         """The locations of each block. `cost` is the samples held for one location, if more than its gather."""
@@ -174,15 +195,17 @@ def block_axis(span: range) -> Axis:
     return Axis(len(span), float(span.start), label="Location")
 
 
-def _slicer(value: Any, locations: Sequence[Axis], name: str) -> Callable[[range], Any]:
+def _slicer(value: Any, survey: Blocks, name: str) -> Callable[[range], Any]:
     """What gives a block its part of a table that is grouped by location, of an array, or of a field."""
+    if hasattr(value, "placed_under"):
+        value = value.placed_under(survey.places() if isinstance(survey, Survey) else Places(survey.locations))
     if hasattr(value, "for_span"):
         return value.for_span
     if isinstance(value, np.ndarray):
         return lambda span: value[span.start : span.stop]
     if not isinstance(value, Table) or count_of(value.axes[1:]) == 1:
         return lambda span: value
-    index = location_index(value.axes[1:], locations, f"{name}=")
+    index = location_index(value.axes[1:], survey.locations, f"{name}=")
     return lambda span: take_locations(value, index[span.start : span.stop], [block_axis(span)])
 
 
@@ -198,8 +221,8 @@ def map_blocks(
     threads: bool = False,
 ) -> Iterator[Any]:
     """The result of `work(block, **per_location)` for each block in turn. With `threads`, each core has its own block."""
-    slicers = {name: _slicer(value, survey.locations, name) for name, value in (per_location or {}).items()}
-    spans = survey.spans(cost)
+    slicers = {name: _slicer(value, survey, name) for name, value in (per_location or {}).items()}
+    spans = survey.spans(max([cost, *(getattr(value, "cost", 0) for value in (per_location or {}).values())]))
     tasks = ((survey.reader(span), {name: part(span) for name, part in slicers.items()}) for span in spans)
     return task_map(partial(_on_block, work), tasks, len(spans), "blocks", threads)
 

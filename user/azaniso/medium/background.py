@@ -1,0 +1,208 @@
+"""The flat layers under each gather, from a background of any form."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from azaniso.core import units
+from azaniso.core.axis import Array, Axis
+from azaniso.core.locations import describe_location, location_index
+from azaniso.core.places import Places
+from azaniso.core.report import AzanisoError, require, tally, warn
+from azaniso.core.table import Table, rows_of
+from azaniso.core.volume import Volume
+from azaniso.medium import background_limits as limits
+from azaniso.medium.background_blend import blended_media
+from azaniso.medium.background_model import Model, model_of
+from azaniso.medium.background_places import Placement, placement, points_on
+from azaniso.medium.gridded import is_gridded, tilted_parameters
+from azaniso.medium.layers import Layers, layers_of
+from azaniso.medium.stiffness import faults, stiffness
+
+
+@dataclass(frozen=True)
+class Sampled:
+    """A background under a block of gathers."""
+
+    table: Table  # on (depth or layer, gather)
+    uneven_from: Array  # for each gather, the depth from which the model changes too much within the spread
+
+    @property
+    def unit(self) -> str:
+        return self.table.unit
+
+
+# A number, a velocity volume, a gridded model or a layer table; or what `map_blocks` hands a block of one.
+Background = float | Volume | Table | Sampled
+
+
+def unit_of(background: Background) -> str:
+    """The unit of length that a background states, if any."""
+    return (
+        model_of(background, "background=").unit if isinstance(background, Volume) else getattr(background, "unit", "")
+    )
+
+
+@dataclass(frozen=True)
+class Placed:
+    """A model under the gathers of a survey. `points` are their coordinates on its axes, where they have any."""
+
+    model: Model
+    placement: Placement
+    points: list[Array] | None
+    flagged_ok: bool
+
+    def for_span(self, span: range) -> Sampled:
+        gathers = slice(span.start, span.stop)
+        place = self.placement.at(gathers)
+        # A corner without weight must not bring in a column that no gather needs, for it may hold no values.
+        heaviest = np.take_along_axis(place.index, place.weight.argmax(axis=0)[None], axis=0)
+        numbers, position = np.unique(np.where(place.weight > 0, place.index, heaviest), return_inverse=True)
+        position = position.reshape(place.index.shape)
+        columns = self.model.columns(numbers)
+        values = self._checked(columns, numbers)
+        if len(position) == 1:
+            values = {name: column[position[0]] for name, column in values.items()}
+        else:
+            values = _blended({name: column[position] for name, column in values.items()}, place.weight[..., None])
+        axes = (columns.axes[0], Axis(len(span), float(span.start), label="Location"))
+        uneven = np.full(len(span), np.inf)
+        if self.points and self.model.places.count > 1 and is_gridded(columns):
+            uneven = limits.uneven_from(self.model, [along[gathers] for along in self.points])
+        return Sampled(Table(values, axes, columns.unit), uneven)
+
+    def _checked(self, columns: Table, numbers: Array) -> dict[str, Array]:
+        """The parameters that the model has or implies, as (column, row)."""
+        what = self.model.what
+        values = tilted_parameters(columns, what) if set(columns) != {"vp0"} else {"vp0": columns["vp0"]}
+        flagged = (rows_of(columns, "flag", 0.0) > 0) & self.flagged_ok
+        if not is_gridded(columns):  # `layers_of` checks layers
+            kept = {name: columns[name] for name in ("thickness", "flag", "gradient") if name in columns}
+            return values | kept
+        missing = [(~np.isfinite(column), f"{name} is missing or NaN") for name, column in values.items()]
+        impossible = faults(values) if len(values) > 1 else [(values["vp0"] <= 0, "vp0 is not positive")]
+        for bad, cause in [*missing, *impossible]:
+            if (bad & ~flagged).any():
+                column, node = np.argwhere(bad & ~flagged)[0]
+                where = describe_location(numbers[column], self.model.places.axes)
+                depth = columns.axes[0].values[node]
+                raise AzanisoError(f"depth {depth:g} of {what}{where} is impossible: {cause}; correct it")
+        return values | {"vp0": np.where(flagged, np.nan, values["vp0"])}
+
+
+def _blended(corners: Mapping[str, Array], weight: Array) -> dict[str, Array]:
+    """(corner, gather, row) values, weighted. Rows that are equal in all corners stay exactly equal."""
+    if "azimuth" in corners:
+        return blended_media(corners, weight)
+    return {name: (weight * column).sum(axis=0) for name, column in corners.items()}
+
+
+def placed(model: Model, data: Places, flagged_ok: bool = False) -> Placed:
+    """Find the model's columns under the data, and say which gathers lie outside it."""
+    points = points_on(model.places, data)
+    is_layered = not is_gridded(model.first)
+    if is_layered and (twins := _twins(model, data)) is not None:
+        return Placed(model, Placement(twins[None], np.ones((1, len(twins)))), None, flagged_ok)
+    if is_layered and points is None and not model.places.columns:
+        location_index(model.places.axes, data.axes, model.what)  # says why there are no twins
+    return Placed(model, placement(model.places, data, model.what), points, flagged_ok)
+
+
+def _twins(model: Model, data: Places) -> Array | None:
+    """For each gather, the location of a layer table that is its own; None if some have none."""
+    try:
+        return location_index(model.places.axes, data.axes, model.what)
+    except AzanisoError:
+        return None
+
+
+def _merged(values: Mapping[str, Array], depth: Axis) -> Layers:
+    """Each node holds from half a step above it to half a step below, as in ray tracing. Equal nodes are one layer.
+
+    The first node holds from the surface. Locations with fewer layers end in copies of the last, with no thickness.
+    """
+    changes = np.any([np.diff(column, axis=1) != 0 for column in values.values()], axis=0)
+    tops = np.maximum(depth.values - depth.d / 2, 0)
+    surface = max(int(np.count_nonzero(tops == 0)) - 1, 0)  # the node that holds depth 0
+    tops[surface] = 0
+    begins = np.insert(changes, 0, False, axis=1)
+    begins[:, :surface] = False
+    begins[:, surface] = True
+    counts = begins.sum(axis=1, keepdims=True)
+    node = np.argsort(~begins, axis=1, kind="stable")[:, : counts.max()]
+    is_copy = np.arange(node.shape[1]) >= counts
+    node = np.where(is_copy, depth.n - 1, node)
+    bottom = max(depth.last, tops[-1])
+    thickness = np.diff(np.where(is_copy, bottom, tops[node]), axis=1, append=bottom)
+    medium = stiffness({name: np.take_along_axis(column, node, axis=1) for name, column in values.items()})
+    return Layers(np.where(np.isnan(medium).any(axis=-1), np.nan, thickness), medium)
+
+
+def _grid_layers(sampled: Sampled, what: str, unit: str, reach: float | None) -> Layers:
+    scale = units.length_factor(sampled.unit, unit)
+    grid = sampled.table.to_unit(unit)
+    depth = replace(grid.axes[0], o=scale * grid.axes[0].o, d=scale * grid.axes[0].d)
+    values = tilted_parameters(grid, what)
+    if depth.n > 1 and np.isfinite(values["vp0"]).any():
+        require(
+            depth.last > 0, f"{what} lies above the surface, at depths {depth.o:g} to {depth.last:g}; check o and d"
+        )
+        units.require_same_scale(depth.last, float(np.nanmean(values["vp0"])), f"the depths and velocities of {what}")
+        _report_extent(depth, what, reach)
+    if reach:
+        tally(
+            scale * sampled.uneven_from <= reach,
+            f"gathers lie where {what} changes by over {limits.LATERAL_CHANGE:.0%} within the spread, which flat "
+            "layers do not follow; check them by migrating again, or use sfaztomo",
+        )
+        tally(
+            limits.tilted_from(values, depth) <= reach,
+            f"gathers lie where the tilt of {what} changes the NMO velocity, which flat layers leave out; "
+            "check them by migrating again, or use sfaztomo",
+        )
+    return _merged({name: column for name, column in values.items() if not name.startswith("tilt")}, depth)
+
+
+def _report_extent(depth: Axis, what: str, reach: float | None) -> None:
+    if depth.o > depth.d:
+        warn(f"{what} begins at depth {depth.o:g}; its first values hold from the surface, at depth 0")
+    if depth.o <= -depth.d:
+        warn(f"{what} begins at depth {depth.o:g}; the surface is at depth 0, and what lies above is left out")
+    if reach and reach > depth.last + depth.d:
+        warn(f"{what} ends at depth {depth.last:g}, above the end of the data; its last values continue downward")
+
+
+def layers_at(
+    background: Background,
+    what: str,
+    locations: Sequence[Axis] | Places,
+    unit: str,
+    depth: float | None = None,
+    flagged_ok: bool = False,
+) -> Layers:
+    """A background or a migration model at each location of data whose lengths are in `unit` and reach `depth`.
+
+    A grid may give hundreds of layers, some with no thickness. The last layer continues downward.
+    """
+    data = locations if isinstance(locations, Places) else Places(tuple(locations), unit=unit)
+    if isinstance(background, Sampled):
+        sampled = background
+        index = location_index(sampled.table.axes[1:], data.axes, what)
+    else:
+        model = model_of(background, what)
+        if not is_gridded(model.first) and (twins := _twins(model, data)) is not None:
+            whole = model.columns(np.arange(model.places.count))
+            sampled = Sampled(Table(whole.columns, (whole.axes[0], *model.places.axes), whole.unit), np.zeros(0))
+            index = twins
+        else:
+            count = data.count if model.places.count > 1 else 1
+            sampled = placed(model, data, flagged_ok).for_span(range(count))
+            index = np.arange(data.count) % count
+    if is_gridded(sampled.table):
+        layers = _grid_layers(sampled, what, unit, depth)
+    else:
+        layers = layers_of(sampled.table.to_unit(unit), what, open_ended=True, flagged_ok=flagged_ok)
+    if depth and np.isfinite(layers.vp0).any():
+        units.require_same_scale(depth, float(np.nanmean(layers.vp0)), f"the data and {what}")
+    return layers.at(index)
