@@ -21,6 +21,7 @@ from .imaging.kirchhoff import migrate_kirchhoff as migrate_kirchhoff
 from .medium.effective import exact_effective as exact_effective
 from .medium.gridded import gridded_model as gridded_model
 from .modelling.angle_gathers import model_angle_gathers as model_angle_gathers
+from .modelling.bed_table import bed_table as bed_table
 from .modelling.cmp_gathers import model_cmp_gathers as model_cmp_gathers
 from .modelling.presets import preset as preset
 from .modelling.spiral import spiral_geometry as spiral_geometry
@@ -37,6 +38,7 @@ from .reports.comparison import compare_tables as compare_tables
 from .rsf.files import read as read
 from .rsf.files import read_table as read_table
 from .rsf.files import write as write
+from .rsf.las import read_log as read_log
 from .rsf.las import read_sonic as read_sonic
 from .segy.reading import read_segy as read_segy
 from .segy.writing import write_segy as write_segy

@@ -73,6 +73,8 @@ _ALIASES = {
     "iline": "inline",
 }
 _SPELT_OUT = {"δ": "delta", "ε": "eps", "epsilon": "eps", "γ": "gamma", "η": "eta", "ψ": "psi", "ρ": "rho"}
+# Only ratios of density matter, so its unit is dropped.
+_DENSITY_WITH_UNIT = re.compile(r"^(rho|rhob|dens|density)(in|,)?k?g/?(cc|c?m\^?3|c3)$")
 
 # Azimuths by their period in degrees. With compass bearings they are renamed, so that neither passes for the other.
 DIRECTIONS = {
@@ -105,7 +107,7 @@ def canonical(name: str) -> str:
     bare = re.sub(r"[\s_.-]+", "", name)
     for spelling, usual in _SPELT_OUT.items():
         bare = bare.replace(spelling, usual)
-    bare = _ALIASES.get(bare, bare)
+    bare = _DENSITY_WITH_UNIT.sub("rho", _ALIASES.get(bare, bare))
     return bare if bare in _DIMENSIONS else re.sub(r"\W+", "_", name).strip("_")
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from azaniso.core.axis import Array
 from azaniso.core.jit import inline_kernel, kernel
 from azaniso.medium._reflectivity_modes import fill_couplings
+from azaniso.medium._slowness import vertical_slowness
 
 # Frequencies are taken this many at a time. With a fixed stride the compiler can turn the loops over them into vectors.
 LANES = 16
@@ -159,8 +160,6 @@ def _fill_primaries(thickness: Array, q: Array, coupling: Array, step: float, da
     tau = 0j
     for bed in range(len(thickness) - 1):
         tau += 2 * thickness[bed] * q[bed, 0]
-        if q[bed, 0].imag > 0:  # no P-wave travels in this bed to meet its base
-            continue
         alone = _across_interface(nothing, _row(coupling, bed, 0), _row(coupling, bed, 1), _row(coupling, bed, 2))
         first = alone.pp * cmath.exp(-damping * tau)
         stride = _fill_powers(powers, 0, cmath.exp(1j * step * tau))
@@ -192,3 +191,10 @@ def fill_spectra(
             _fill_fullwave(thickness[:reached], q, coupling, step, damping, spectra[wave])
         else:
             _fill_primaries(thickness[:reached], q, coupling, step, damping, spectra[wave])
+
+
+@kernel
+def fill_vertical_slownesses(stiffness: Array, px: Array, py: Array, q: Array) -> None:
+    for wave in range(len(px)):
+        for bed in range(len(stiffness)):
+            q[wave, bed] = vertical_slowness(stiffness[bed], px[wave], py[wave])

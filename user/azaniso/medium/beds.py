@@ -4,15 +4,18 @@ import numpy as np
 
 from azaniso.core.axis import Array
 from azaniso.core.locations import describe_location
-from azaniso.core.report import AzanisoError, require
+from azaniso.core.report import AzanisoError, require, warn
 from azaniso.core.table import Table, rows_of
-from azaniso.medium.layers import layers_of
+from azaniso.medium.fractures import percent_anisotropy
+from azaniso.medium.layers import layer_parameters, layers_of
 from azaniso.medium.reflectivity import Beds
 from azaniso.medium.stiffness import C11, C22, C33, C44, C55, C66, S12, S13, S23
 
 # A fluid is a solid with this vs0 / vp0. Reflection coefficients are then off by about as much.
 _FLUID_SHEAR = 1e-4
 _DENSITY_RANGE = 100.0  # no two beds differ by this factor, while g/cc and kg/m3 differ by more
+_THICK_HALF_SPACE = 0.1  # of the whole depth; a last bed so thick was probably meant to have a base
+_ANISO_ROUNDING = 0.1  # percent
 
 
 def _refuse(bad: Array, table: Table, cause: str) -> None:
@@ -28,6 +31,20 @@ def _is_stable(c: Array) -> Array:
     c23 = c[..., S23] - c[..., C44]
     normal = np.array([[c[..., C11], c12, c13], [c12, c[..., C22], c23], [c13, c23, c[..., C33]]])
     return np.linalg.eigvalsh(np.moveaxis(normal, (0, 1), (-2, -1)))[..., 0] > 0
+
+
+def _name_unused(table: Table, thickness: Array) -> None:
+    """Speak of what a table says and the beds do not follow."""
+    if unused := [name for name in ("amplitude", "gradient") if name in table]:
+        warn(f"ignored {' and '.join(unused)}: each bed is uniform, and reflects as its contrasts make it")
+    if (thickness[:, -1] > _THICK_HALF_SPACE * thickness.sum(axis=1)).any():
+        warn("the last bed is a half-space, so its base does not reflect; add a bed below it if it should")
+    values = layer_parameters(table, "the layer table")
+    differs = np.abs(rows_of(table, "aniso") - percent_anisotropy(values["delta1"], values["delta2"])) > _ANISO_ROUNDING
+    if differs.any():
+        warn(
+            "ignored aniso, which delta1 and delta2 do not bear out; to set fractures by strike and aniso, use fractures="
+        )
 
 
 def beds_of(table: Table) -> list[Beds]:
@@ -50,5 +67,5 @@ def beds_of(table: Table) -> list[Beds]:
 
     present = layers.thickness > 0
     present[:, -1] = True
-    require(present.sum(axis=1).max() > 1, "one bed reflects nothing; the last is a half-space, so add one below it")
+    _name_unused(table, layers.thickness)
     return [Beds(layers.thickness[i, kept], stiffness[i, kept], density[i, kept]) for i, kept in enumerate(present)]

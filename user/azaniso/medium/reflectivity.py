@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from azaniso.core.axis import Array, Axis
-from azaniso.medium._reflectivity import LANES, fill_spectra
+from azaniso.medium._reflectivity import LANES, fill_spectra, fill_vertical_slownesses
+from azaniso.medium.stiffness import C11, C22, C44, C55, C66, S12, S13, S23
 
 RICKER_REACH = 1.5  # periods either side of its peak; beyond, the wavelet is under 1e-8
 RICKER_BAND = 3.3  # times its peak frequency; beyond, its spectrum is under 6e-4 of the peak
@@ -26,6 +27,24 @@ class Beds:
     thickness: Array
     stiffness: Array
     density: Array
+
+    @property
+    def arrays(self) -> tuple[Array, Array, Array]:
+        return self.stiffness, self.thickness, self.density
+
+    @property
+    def is_azimuthally_isotropic(self) -> bool:
+        c = self.stiffness
+        along = c[:, [C11, C55, S13, C11]]
+        across = np.column_stack([c[:, [C22, C44, S23]], c[:, S12] + c[:, C66]])
+        return bool(np.allclose(along, across, rtol=1e-6, atol=0))
+
+
+def vertical_slownesses(beds: Beds, px: Array, py: Array) -> Array:
+    """The P-wave's in each bed, on a new last axis; NaN where it is evanescent."""
+    q = np.empty((px.size, len(beds.thickness)))
+    fill_vertical_slownesses(beds.stiffness, px.ravel(), py.ravel(), q)
+    return q.reshape(*px.shape, -1)
 
 
 def plane_wave_traces(
@@ -53,9 +72,8 @@ def plane_wave_traces(
     damping = math.log(_WRAP_SUPPRESSION) / period
 
     spectra = np.empty((len(px), count), np.complex128)
-    arrays = (beds.stiffness, beds.thickness, beds.density, px, py, latest + lead)
-    dense = [np.require(array, np.float64, ["C", "W"]) for array in arrays]
-    fill_spectra(*dense, step, damping, fullwave, spectra)
+    stiffness, thickness, density = (np.require(array, np.float64, ["C", "W"]) for array in beds.arrays)
+    fill_spectra(stiffness, thickness, density, px, py, latest + lead, step, damping, fullwave, spectra)
 
     omega = step * np.arange(count) + 1j * damping
     square = (omega / (2 * math.pi * frequency)) ** 2

@@ -7,6 +7,7 @@ import numpy as np
 from azaniso.core.axis import Array, Axis
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
+from azaniso.medium.fractures import fracture_strike, percent_anisotropy
 from azaniso.modelling.angle_gathers import model_angle_gathers
 
 _DEPTH_STEP = 5.0  # m
@@ -105,10 +106,12 @@ def _truth(intervals: list[dict[str, Array]], bases: Array) -> Table:
         name: np.array([interval[name][0] for interval in intervals])
         for name in ("delta1", "delta2", "eps1", "eps2", "azimuth")
     }
-    fast = np.sqrt(1 + 2 * own["delta1"])
-    slow = np.sqrt(1 + 2 * own["delta2"])
-    strike = np.where(fast > slow, (own["azimuth"] + 90) % 180, np.nan)
-    columns = {"depth": bases, "strike": strike, "aniso": 200 * (fast - slow) / (fast + slow), **own}
+    columns = {
+        "depth": bases,
+        "strike": fracture_strike(own["delta1"], own["delta2"], own["azimuth"]),
+        "aniso": percent_anisotropy(own["delta1"], own["delta2"]),
+        **own,
+    }
     return Table(columns, [Axis(len(bases), 1.0, label="Layer")], "m")
 
 
@@ -154,13 +157,11 @@ def bedded_gathers(earth: BeddedEarth, response: str = "fullwave", noise: float 
 
     `noise` is the rms of the noise as a fraction of the rms of the signal.
     """
-    depth = earth.velocity.axes[0]
-    cells = np.append(depth.d / 2, np.full(depth.n - 1, depth.d))
     return model_angle_gathers(
         earth.beds,
-        Table({"thickness": cells, "vp0": earth.velocity.data}, unit="m"),
+        earth.velocity,
         response=response,
-        depth=depth,
+        depth=earth.velocity.axes[0],
         angle=_ANGLES,
         azimuth=_AZIMUTHS,
         frequency=_FREQUENCY,

@@ -12,6 +12,7 @@ import numpy as np
 
 from azaniso.core.angle_gathers import AngleLayout
 from azaniso.core.axis import Array
+from azaniso.core.machine import thread_map
 from azaniso.medium.layers import Layers
 from azaniso.medium.reflectivity import Beds, plane_wave_traces
 from azaniso.modelling import _plane_waves
@@ -19,7 +20,7 @@ from azaniso.modelling._plane_waves import STENCIL
 
 # From one modelled slowness to the next, the intercept time changes by this many periods of the peak frequency.
 # Converted waves, which migration does not flatten, need it so small.
-_PERIODS_PER_NODE = 0.2
+_PERIODS_PER_NODE = 0.3
 _TRIAL_SLOWNESSES = 48  # at which that change is measured
 
 
@@ -119,12 +120,15 @@ def plane_wave_gather(
     gather = np.zeros((len(layout.angle), len(depth)), np.float32)
     unreached = np.zeros(gather.shape, bool)
     direction = np.round(layout.azimuth % 180, 9)  # by reciprocity, opposite directions agree
-    for azimuth in np.unique(direction):
+
+    def fill(azimuth: float) -> None:
         chosen = direction == azimuth
-        section = _Section(stiffness, tops, layer, depth, float(azimuth))
+        section = _Section(stiffness, tops, layer, depth, azimuth)
         wanted = section.slownesses(layout.angle[chosen].astype(np.float64))
         critical = section.critical_slowness()
         unreached[chosen] = wanted >= critical
         gather[chosen] = _traces(beds, section, np.minimum(wanted, critical), frequency, fullwave)
+
+    thread_map(fill, np.unique(direction).tolist())
     gather[unreached] = 0
     return gather, unreached

@@ -39,9 +39,9 @@ class Recording:
         add_rickers(
             gather, *(np.array(np.broadcast_to(a, centre.shape), order="C") for a in (centre, period, amplitude))
         )
-        self.spoil(gather, peak, noise_period, seed)
+        self.degrade(gather, peak, noise_period, seed)
 
-    def spoil(self, gather: Array, level: float, noise_period: float, seed: Array) -> None:
+    def degrade(self, gather: Array, level: float, noise_period: float, seed: Array) -> None:
         """Add noise whose rms is `noise` times `level` to a (trace, sample) gather, and kill the missing traces."""
         # Separate streams, so that adding noise does not change which traces are dead.
         noise, holes = map(np.random.default_rng, np.random.SeedSequence(seed.tolist()).spawn(2))

@@ -1,0 +1,33 @@
+"""The one VTI bed that thin isotropic ones amount to, for waves much longer than they are thick (Backus, 1962)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from azaniso.core.axis import Array
+
+
+def backus_average(vp: Array, vs: Array, rho: Array, mean: Callable[[Array], Array]) -> dict[str, Array]:
+    """Tsvankin's parameters and `rho` of each bed, where `mean` averages samples over the thickness of each."""
+    modulus = rho * vp**2
+    shear = rho * vs**2
+    density = mean(rho)
+    c33 = 1 / mean(1 / modulus)
+    c55 = 1 / mean(1 / shear)
+    c66 = mean(shear)
+    c13 = c33 * mean(1 - 2 * shear / modulus)
+    c11 = mean(4 * shear * (1 - shear / modulus)) + c13**2 / c33
+    delta = ((c13 + c55) ** 2 - (c33 - c55) ** 2) / (2 * c33 * (c33 - c55))
+    eps = (c11 - c33) / (2 * c33)
+    gamma = (c66 - c55) / (2 * c55)
+    return {
+        "vp0": np.sqrt(c33 / density),
+        "vs0": np.sqrt(c55 / density),
+        "rho": density,
+        "delta1": delta,
+        "delta2": delta,
+        "eps1": eps,
+        "eps2": eps,
+        "gamma1": gamma,
+        "gamma2": gamma,
+    }
