@@ -5,7 +5,9 @@ sfazdix < effective.rsf > local.rsf
 sfazdix < effective.rsf damp=1 smooth=3 > local.rsf
 
 The output has the same columns, with t0 at the base of each layer and dt its two-way
-time. A layer that was not measured (flag 1) or is not physical (flag 2) is NaN.
+time. A layer that was not measured (flag 1), is not physical (flag 2) or is too thin for
+events that interfere (flag 3) is NaN. Where horizons were left out, the column base has the
+number of the horizon at which each layer ends.
 """
 
 import azaniso
@@ -16,12 +18,19 @@ from azaniso.rsf.par import number_list
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    method = par.string("method")  # plain, or constrained and weighted by the errors; plain unless damp= or smooth= is given
+    method = par.string(
+        "method"
+    )  # plain, or constrained and weighted by the errors; plain unless damp= or smooth= is given
     damp = par.float("damp")  # strength of the constraint; the default of 1 suits layers as varied as real ones
     smooth = par.string("smooth")  # radius of lateral smoothing in locations: one, or one for each axis with commas
+    merge = par.bool(
+        "merge"
+    )  # leave out horizons too close to resolve a layer; by default only where sfazpick found them by itself
     source = rsf.Input()
     output = rsf.Output()
-    local = azaniso.generalized_dix(azaniso.read_table(source), method=method, damp=damp, smooth=number_list(smooth, "smooth") or 0.0)
+    local = azaniso.generalized_dix(
+        azaniso.read_table(source), method=method, damp=damp, smooth=number_list(smooth, "smooth") or 0.0, merge=merge
+    )
     azaniso.write(output, local)
 
 

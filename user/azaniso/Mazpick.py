@@ -6,7 +6,9 @@ sfazpick < gathers.rsf depths=1,2,3 > picks.rsf
 Gathers are depth, angle, azimuth, locations; or depth, trace, locations with geometry=.
 Without depths= or horizons=, events are found on the first live gather and followed
 through the survey. The output is a table depth,semblance,angle,azimuth for each trace
-and horizon; where there is no pick, the depth is NaN and the semblance 0.
+and horizon; where there is no pick, the depth is NaN and the semblance 0. Further
+columns say how far each event is from isolated, so that later errors allow for thin beds.
+A horizon whose event lies over half a wavelength from its given depth is named on stderr.
 """
 
 from functools import partial
@@ -43,15 +45,29 @@ def main() -> None:
     layout = angle_layout((*gathers.gather_axes, *gathers.locations), geometry)
 
     from azaniso.picking import poisson
+    from azaniso.picking.moved import MovedEvents
 
     horizons = poisson.given_horizons(number_list(depths, "depths"), given, layout)
+    are_given = horizons is not None
     if horizons is None:
         blocks = (traces_of(block, gathers.rank, skip_nan) for block in gathers.preview())
         horizons = poisson.find_horizons(blocks, layout, events, threshold, search, polarity)
     poisson.require_on_axis(horizons, layout.depth)
-    work = partial(poisson.pick_horizons, geometry=geometry, search=search, window=window, polarity=polarity, skip_nan=skip_nan)
+    work = partial(
+        poisson.pick_horizons,
+        geometry=geometry,
+        search=search,
+        window=window,
+        polarity=polarity,
+        skip_nan=skip_nan,
+        are_given=are_given,
+    )
     output = rsf.Output()
-    survey.write_blocks(survey.map_blocks(work, gathers, {"horizons": horizons}), gathers.locations, output)
+    moved = MovedEvents(gathers.locations, layout.unit)
+    survey.write_blocks(
+        map(moved.watch, survey.map_blocks(work, gathers, {"horizons": horizons})), gathers.locations, output
+    )
+    moved.report()
 
 
 if __name__ == "__main__":

@@ -8,14 +8,16 @@ from azaniso.core.locations import at_locations, by_location
 from azaniso.core.machine import thread_map
 from azaniso.core.report import require, require_within, tally
 from azaniso.core.table import Table, rows_of
-from azaniso.dix import unknowns
+from azaniso.dix import thin_beds, unknowns
 from azaniso.dix.generalized import GOOD, NOT_PHYSICAL, UNMEASURED
+from azaniso.dix.velocity_spread import sublayers
 from azaniso.medium import harmonics
-from azaniso.medium.background import layers_at
+from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.effective import Series, result_table, series_of
 from azaniso.medium.harmonics import FOURTH, POWER, SECOND
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import USUAL_SHEAR, stiffness
+from azaniso.moveout import reliability
 
 _USUAL_ERROR = np.array([0.003] * 3 + [0.1] * 5)  # weights the eight where the table has no errors
 _WEAK_PULL = np.array([1e-2] * 5 + [unknowns.RANDOM_AZIMUTH**-2])
@@ -53,14 +55,16 @@ def _fit_six(coefficients: Array, covariance: Array, shear: Array) -> tuple[Arra
     return current, inverse, unknowns.bearable_shear(current, shear), np.sqrt((residual**2).sum(axis=1) / 2)
 
 
-def _scaled(series: Series, vp0: Array, migrated: Array) -> tuple[Array, Array]:
-    """Coefficients and covariance for vp0 = 1. A missing fourth order is given the background's eta."""
+def _scaled(series: Series, scale: Array, migrated: Array) -> tuple[Array, Array]:
+    """Coefficients and covariance for vp0 = 1, given the layer's mean vp0² or vp0⁴ as the `scale` of each.
+
+    A missing fourth order is given the eta of the background, whose coefficients for vp0 = 1 are `migrated`.
+    """
     second_only = np.isnan(series.coefficients[..., 3])
-    second = series.coefficients[..., SECOND]
+    second = (series.coefficients / scale)[..., SECOND]
     eta = harmonics.excess(migrated)[..., :1] / migrated[..., :1] ** 2
     assumed = harmonics.from_excess(second, eta * harmonics.product(second, second))
-    scale = vp0[..., None] ** (2 * POWER)
-    coefficients = np.where(second_only[..., None], assumed, series.coefficients) / scale
+    coefficients = np.where(second_only[..., None], assumed, series.coefficients / scale)
     covariance = np.eye(8) * (_USUAL_ERROR * coefficients[..., :1] ** POWER)[..., None] ** 2
     if series.covariance is not None:
         given = series.covariance / (scale[..., :, None] * scale[..., None, :])
@@ -74,22 +78,49 @@ def _between(background: Layers, values: Array, top: Array, base: Array) -> Arra
     return np.stack([background.average(values, *times) for times in zip(top.T, base.T, strict=True)], axis=1)
 
 
-def _refine_all(result: dict[str, Array], picks: Table, background: Table, start_shear: Array, fixed: bool) -> None:
-    """Replace the fitted layers of each location, down to its first flagged one, by those that fit its picks."""
-    from azaniso.dix.refinement import SHEAR, TIME, refine
-    from azaniso.moveout.picks import picks_of
+def _bases(table: Table, horizons: int) -> list[int]:
+    """Which of so many picked horizons, from 0, lies at the base of each layer."""
+    layers = table.axes[0].n
+    if "base" not in table:
+        require(horizons == layers, f"picks= has {horizons} horizons and the table {layers} layers")
+        return list(range(layers))
+    bases = rows_of(table, "base")[0]
+    require(
+        np.isin(bases, np.arange(1, horizons + 1)).all(),
+        f"picks= has {horizons} horizons and the table's layers end at horizons up to {bases.max():g}; give its own picks",
+    )
+    return [int(base) - 1 for base in bases]
 
-    given, (count, layers) = picks_of(picks, background, "picks="), result["dt"].shape
-    require(given.horizons == layers, f"picks= has {given.horizons} horizons and the table {layers} layers")
+
+def _refine_all(
+    result: dict[str, Array], table: Table, picks: Table, background: Background, start_shear: Array, fixed: bool
+) -> None:
+    """Replace the fitted layers of each location, down to its first flagged one, by those that fit its picks."""
+    from azaniso.dix.refinement import SHEAR, TIME, Interval, refine
+    from azaniso.moveout.picks import Intercepts, picks_of
+    from azaniso.moveout.scatter import smooth_errors
+
+    given = picks_of(picks, background, "picks=")
+    count, layers = result["dt"].shape
+    bases = _bases(table, given.horizons)
+    t0 = rows_of(table, "t0")
+    interferes = rows_of(table, "interference", 0.0) > 0
+
+    def interval_of(i: int, k: int, data: Intercepts) -> Interval:
+        here = slice(i, i + 1)
+        migrated = given.background.at(here)
+        times = migrated.overlap(t0[here, k] - result["dt"][here, k], t0[here, k])
+        smooth = smooth_errors(given, data, bases[k], here)
+        return Interval(sublayers(migrated.vp0[0], times[0]), data, smooth, bool(interferes[i, k]))
 
     def refine_location(i: int) -> bool:
-        horizons = [given.intercepts(k, slice(i, i + 1)) for k in range(layers)]
+        horizons = [given.intercepts(base, slice(i, i + 1)) for base in bases]
         usable = [result["flag"][i, k] == GOOD and horizon.weight.any() for k, horizon in enumerate(horizons)]
         good = slice((usable + [False]).index(False))
         if good.stop:
             six = result["unknowns"][i, good]
             start = np.column_stack([six, unknowns.bearable_shear(six, start_shear[i, good]), result["dt"][i, good]])
-            fit = refine(start, result["vp0"][i, good], horizons[good], fixed)
+            fit = refine(start, [interval_of(i, k, horizons[k]) for k in range(good.stop)], fixed)
             moved = np.abs(np.cumsum(fit.layers[:, TIME] - start[:, TIME])) / np.cumsum(start[:, TIME])
             result["unknowns"][i, good], result["covariance"][i, good] = (
                 fit.layers[:, :SHEAR],
@@ -109,13 +140,16 @@ def _refine_all(result: dict[str, Array], picks: Table, background: Table, start
     )
 
 
-def interval_model(local: Table, background: Table, *, picks: Table | None = None, vsvp: float | None = None) -> Table:
+def interval_model(
+    local: Table, background: Background, *, picks: Table | None = None, vsvp: float | None = None
+) -> Table:
     """Fit an orthorhombic layer to each layer's eight parameters.
 
     Parameters
     ----------
     local : per-layer values, as `generalized_dix` gives them.
-    background : a layer table. It gives vp0, which moveout cannot; delta and eps are relative to that.
+    background : a layer table, a gridded model, a velocity volume or a number. It gives vp0, which moveout cannot.
+        Where that varies within a layer, delta and eps are relative to the local vp0, and the column is its mean.
     picks : those that the values came from. The layers are then fitted to them with exact kinematics, location
         by location, so any smoothing by `generalized_dix` only sets the start.
     vsvp : vs0 / vp0, if it is known; 0 is acoustic. By default it is the background's or, with `picks`, is fitted
@@ -124,7 +158,7 @@ def interval_model(local: Table, background: Table, *, picks: Table | None = Non
     Returns
     -------
     A layer table with delta2 <= delta1, so `azimuth` is the slow NMO direction and `strike` the fast one. It also
-    has `aniso` (percent), `reliability`, standard errors, and `misfit`: how far the eight are from any one
+    has `aniso` (percent), `reliability`, standard errors (`aniso_std`, ...), and `misfit`: how far the eight are from any one
     orthorhombic layer, in standard errors. Where `order` is 2 and no picks are given, eta is the background's.
     A layer with a `flag` is NaN.
     """
@@ -132,15 +166,16 @@ def interval_model(local: Table, background: Table, *, picks: Table | None = Non
     table = by_location(local, "Layer", "the per-layer table")
     effective = "dt" not in table and ("order" in table or "depth" in table) and table.axes[0].n > 1
     require(not effective, "the table holds effective values; pass it through sfazdix first")
-    table = table.to_unit(table.unit or getattr(background, "unit", ""))
+    table = table.to_unit(table.unit or unit_of(background))
     series = series_of(table, "the per-layer table")
     dt = rows_of(table, "dt").copy() if "dt" in table else np.diff(series.t0, axis=1, prepend=0)
     migrated = layers_at(background, "background=", table.axes[1:], table.unit)
-    vp0, own_shear, own_coefficients = (
+    powers = migrated.vp0[..., None] ** (2 * POWER)
+    vp0, own_shear, scale, own_coefficients = (
         _between(migrated, values, series.t0 - dt, series.t0)
-        for values in (migrated.vp0, migrated.shear_ratio, migrated.coefficients)
+        for values in (migrated.vp0, migrated.shear_ratio, powers, migrated.coefficients / powers)
     )
-    coefficients, covariance = _scaled(series, vp0, own_coefficients)
+    coefficients, covariance = _scaled(series, scale, own_coefficients)
     known = np.isfinite(coefficients).all(axis=-1) & (dt > 0)
     ratio = float(np.sqrt(np.median(np.abs(coefficients[known, 0])))) if known.any() else 1.0
     require(
@@ -166,17 +201,31 @@ def interval_model(local: Table, background: Table, *, picks: Table | None = Non
     second_only = np.isnan(series.coefficients[..., 3])
     if picks is not None:
         start = shear if vsvp is not None else np.where(own_shear > 0, own_shear, USUAL_SHEAR)
-        _refine_all(result, _matching_picks(picks, table), background, start, vsvp is not None)
+        _refine_all(result, table, _matching_picks(picks, table), background, start, vsvp is not None)
     tally(flag != GOOD, "layers are flagged as unmeasured or not physical, and are NaN")
     tally(second_only & (flag == GOOD), "layers have the second order alone, so their eps and delta3 are not measured")
     values = _layer_columns(result, series.covariance is not None or picks is not None, second_only & (picks is None))
-    values |= {"reliability": np.where(flag == GOOD, rows_of(table, "reliability", 1.0), 0.0), "flag": flag}
+    if "mixing" in table and "aniso_std" in values:
+        values = thin_beds.with_mixing(values, rows_of(table, "mixing"), "azimuth_std")
+    values |= {"reliability": np.where(flag == GOOD, _reliability(table, values), 0.0), "flag": flag}
     values |= {"order": np.where(flag == GOOD, np.where(second_only, 2.0, 4.0), 0.0), "t0": series.t0}
     values["misfit"] = np.where(second_only | (flag != GOOD), np.nan, misfit)
     return result_table(values, table, "Layer")
 
 
-def refined_model(picks: Table, local: Table, background: Table, vsvp: float | None) -> Table:
+def _reliability(local: Table, values: dict[str, Array]) -> Array:
+    """That of the per-layer table. Between events that interfere, it is no more than this fit's own errors allow."""
+    given = rows_of(local, "reliability", 1.0)
+    if "aniso_std" not in values:
+        return given
+    interferes = rows_of(local, "interference", 0.0) > 0
+    own = reliability.sureness(values["aniso"], values["aniso_std"]) * reliability.sharpness(
+        values["aniso_std"], interferes
+    )
+    return np.where(interferes, np.minimum(given, own), given)
+
+
+def refined_model(picks: Table, local: Table, background: Background, vsvp: float | None) -> Table:
     """`interval_model` for a block of streamed picks."""
     return interval_model(
         at_locations(local, picks.axes[-1:], "the per-layer table"), background, picks=picks, vsvp=vsvp
@@ -191,6 +240,13 @@ def _matching_picks(picks: Table, table: Table) -> Table:
     return at_locations(picks, table.axes[1:], "picks=", pick_rank(picks.axes) or 0)
 
 
+def _aniso_error(six: Array, covariance: Array) -> Array:
+    """In points, from the two deltas; it is the same whichever of them is the slow one."""
+    first, second = np.moveaxis(np.sqrt(1 + 2 * six[..., :2]), -1, 0)
+    slopes = 400 * np.stack([second / first, -first / second], axis=-1) / (first + second)[..., None] ** 2
+    return np.sqrt(np.abs(np.einsum("...i,...ij,...j->...", slopes, covariance[..., :2, :2], slopes)))
+
+
 def _layer_columns(result: dict[str, Array], with_errors: bool, assumed_eta: Array) -> dict[str, Array]:
     with np.errstate(invalid="ignore", divide="ignore"):
         six, std = unknowns.standard_form(result["unknowns"], result["covariance"], result["shear"])
@@ -199,10 +255,12 @@ def _layer_columns(result: dict[str, Array], with_errors: bool, assumed_eta: Arr
             **unknowns.parameters(six, result["vp0"], result["shear"]),
         }
         fast, slow = np.sqrt(1 + 2 * values["delta1"]), np.sqrt(1 + 2 * values["delta2"])
+        aniso_std = _aniso_error(result["unknowns"], result["covariance"])
     values |= {"strike": (values["azimuth"] + 90) % 180, "aniso": 200 * (fast - slow) / (fast + slow)}
     if with_errors:
         std[assumed_eta, 2:5] = np.nan
         values |= {f"{name}_std": std[..., k] for k, name in enumerate(unknowns.NAMES)}
+        values["aniso_std"] = aniso_std
     if "residual" in result:
         upper = np.sqrt(result["shear"] + result["shear_std"]) * result["vp0"]
         values |= {"vs0_std": upper - values["vs0"], "residual": result["residual"]}

@@ -13,6 +13,7 @@ import numpy as np
 from azaniso.core.axis import Array
 from azaniso.moveout.noise import PickNoise
 from azaniso.moveout.picks import Intercepts
+from azaniso.moveout.scatter import SmoothErrors
 
 Remainder = Callable[[Intercepts, Array], tuple[Array, Array]]
 _ITERATIONS, _REVISIONS = 8, (2, 4, 6)
@@ -43,6 +44,7 @@ class RationalFit:
     covariance: Array
     residual: Array  # picked minus fitted, in the unit of the picks
     precision: Array
+    noise_covariance: Array  # the part of the covariance that is not due to smooth errors
 
 
 def _linearised(parameters: Array, bases: tuple[Array, ...], p2: Array) -> tuple[Array, Array]:
@@ -90,9 +92,12 @@ def fit_rational(
     bases: tuple[Array, Array, Array],
     prior: Prior,
     remainder: Remainder | None = None,
+    smooth: SmoothErrors | None = None,
 ) -> RationalFit:
     """`remainder(picks, parameters)` gives the part of tau that the formula is known to miss, and a shape by which that
     is uncertain. The last parameter is then the amount of that shape.
+
+    The `smooth` errors of the picks add to the covariance, and leave the parameters as they are.
     """
     time, p2 = prior.time[:, None], picks.p2 * prior.square[:, None]
     typical_rate = (picks.rate * picks.weight).sum(axis=1) / np.maximum(picks.weight.sum(axis=1), 1e-300)
@@ -124,4 +129,8 @@ def fit_rational(
         )
         residual += offset - (jacobian @ change[..., None])[..., 0]
         parameters = prior.mean + change
-    return RationalFit(picks, parameters, covariance, residual, precision)
+    if smooth is None:
+        return RationalFit(picks, parameters, covariance, residual, precision, covariance)
+    response = covariance @ (weighted @ smooth.shapes)
+    whole = covariance + response @ response.transpose(0, 2, 1)
+    return RationalFit(picks, parameters, whole, residual, precision, covariance)

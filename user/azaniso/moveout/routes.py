@@ -12,6 +12,7 @@ from azaniso.moveout.noise import masked_median, sums_by
 from azaniso.moveout.overburden import Overburden
 from azaniso.moveout.picks import Intercepts
 from azaniso.moveout.rational_fit import Prior, RationalFit, fit_rational
+from azaniso.moveout.scatter import SmoothErrors
 
 FOURTH_ORDER_ANGLE = 25.0
 _FEWEST_PICKS = 12
@@ -33,6 +34,7 @@ class HorizonFit:
     residual: Array
     precision: Array
     order: Array
+    noise_covariance: Array | None = None  # the part of the covariance that is not due to smooth errors
 
 
 def supported_order(picks: Intercepts) -> Array:
@@ -76,6 +78,14 @@ def _sane(fit: HorizonFit, prior: Prior) -> HorizonFit:
     return replace(fit, t0=t0, coefficients=coefficients, order=fit.order * good)
 
 
+def _carried(fit: RationalFit, slopes: Array, parameters: slice) -> list[Array]:
+    """The covariance, and the part of it that is noise, of values with these slopes by some of the parameters."""
+    return [
+        slopes @ covariance[:, parameters, parameters] @ slopes.transpose(0, 2, 1)
+        for covariance in (fit.covariance, fit.noise_covariance)
+    ]
+
+
 def joint_fit(
     picks: Intercepts,
     background: Layers,
@@ -84,6 +94,7 @@ def joint_fit(
     moveout: str = "full",
     hyperbolic_excess: Array | None = None,
     start: Array | None = None,
+    smooth: SmoothErrors | None = None,
 ) -> HorizonFit:
     """All picks at once, with harmonics for unknowns.
 
@@ -123,15 +134,16 @@ def joint_fit(
             return 0 * revised.tau, 0 * revised.tau
         return overburden.remainder(revised, *series(parameters), parameters[:, -1])
 
-    fit = fit_rational(picks, bases, prior, remainder)
+    fit = fit_rational(picks, bases, prior, remainder, smooth)
     slopes = np.zeros((len(time), 8, 8))
     slopes[:, SECOND, SECOND], slopes[:, 3:, 3:] = np.eye(3), 4 * np.eye(5)
     slopes[:, 3:, SECOND] = 2 * harmonics.product(fit.parameters[:, None, 1:4], np.eye(3)).transpose(0, 2, 1)
     slopes *= scale[..., None]
-    covariance = slopes @ fit.covariance[:, 1:9, 1:9] @ slopes.transpose(0, 2, 1)
+    covariance, of_noise = _carried(fit, slopes, slice(1, 9))
     t0, coefficients = series(fit.parameters)
     t0_std = np.sqrt(fit.covariance[:, 0, 0]) * time
-    return _sane(HorizonFit(fit.picks, t0, t0_std, coefficients, covariance, fit.residual, fit.precision, order), prior)
+    result = HorizonFit(fit.picks, t0, t0_std, coefficients, covariance, fit.residual, fit.precision, order, of_noise)
+    return _sane(result, prior)
 
 
 @dataclass(frozen=True)
@@ -143,9 +155,12 @@ class SectorFit:
     sector: Array  # that of each pick
     values: Array  # V2² of all sectors, then V4⁴ of all
     covariance: Array
+    noise_covariance: Array
 
 
-def fit_sectors(picks: Intercepts, background: Layers, order: Array, sectors: int) -> SectorFit:
+def fit_sectors(
+    picks: Intercepts, background: Layers, order: Array, sectors: int, smooth: SmoothErrors | None
+) -> SectorFit:
     """One t0, and a VTI moveout in each of `sectors` sectors, the first of which is centred on azimuth 0."""
     time, square, excess = _start(picks, background)
     sector = np.floor(picks.azimuth % 180 * sectors / 180 + 0.5 + 1e-6).astype(int) % sectors
@@ -153,19 +168,20 @@ def fit_sectors(picks: Intercepts, background: Layers, order: Array, sectors: in
     mean, std = np.ones((len(time), 1 + 2 * sectors)), np.ones((1, len(time), 1 + 2 * sectors))
     mean[:, 1 + sectors :], std[..., 1 + sectors :] = excess[:, None], _excess_spread(order)
     prior = Prior(time, square, mean, std)
-    fit = fit_rational(picks, (member, member, member[..., :0]), prior)
+    fit = fit_rational(picks, (member, member, member[..., :0]), prior, smooth=smooth)
 
     second = fit.parameters[:, 1 : 1 + sectors]
     values = np.concatenate([second, second**2 + 4 * fit.parameters[:, 1 + sectors :]], axis=1)
     slopes = np.zeros((len(time), 2 * sectors, 2 * sectors)) + np.diag([1] * sectors + [4] * sectors)
     slopes[:, sectors:, :sectors] = 2 * second[:, None] * np.eye(sectors)
-    covariance = slopes @ fit.covariance[:, 1:, 1:] @ slopes.transpose(0, 2, 1)
-    return SectorFit(fit, prior, sector, values, covariance)
+    return SectorFit(fit, prior, sector, values, *_carried(fit, slopes, slice(1, None)))
 
 
-def sector_fit(picks: Intercepts, background: Layers, order: Array, sectors: int) -> HorizonFit:
+def sector_fit(
+    picks: Intercepts, background: Layers, order: Array, sectors: int, smooth: SmoothErrors | None
+) -> HorizonFit:
     """The paper's route: V2 and V4 in each azimuth sector, then their harmonics."""
-    by_sector = fit_sectors(picks, background, order, sectors)
+    by_sector = fit_sectors(picks, background, order, sectors, smooth)
     fit = by_sector.fit
     prior = by_sector.prior
 
@@ -180,9 +196,11 @@ def sector_fit(picks: Intercepts, background: Layers, order: Array, sectors: int
     transform[:, 3:, sectors:] = np.linalg.pinv(seen * root[..., None]) * root[:, None]
     transform *= (prior.square[:, None] ** POWER)[..., None]
     covariance = transform @ by_sector.covariance @ transform.transpose(0, 2, 1)
+    of_noise = transform @ by_sector.noise_covariance @ transform.transpose(0, 2, 1)
     filled = np.count_nonzero(total, axis=1)
     order = np.minimum(order, np.where(filled >= 5, 4, np.where(filled >= 3, 2, 0)))
     t0 = fit.parameters[:, 0] * prior.time
     t0_std = np.sqrt(fit.covariance[:, 0, 0]) * prior.time
     coefficients = (transform @ by_sector.values[..., None])[..., 0]
-    return _sane(HorizonFit(fit.picks, t0, t0_std, coefficients, covariance, fit.residual, fit.precision, order), prior)
+    result = HorizonFit(fit.picks, t0, t0_std, coefficients, covariance, fit.residual, fit.precision, order, of_noise)
+    return _sane(result, prior)

@@ -8,11 +8,12 @@ from azaniso.core.machine import thread_map
 from azaniso.core.report import require_within, tally
 from azaniso.core.table import Table
 from azaniso.medium import harmonics
-from azaniso.medium.layers import Layers
+from azaniso.medium.background import Background
 from azaniso.moveout.extraction import LOOSEST_FOURTH, batches_of, usable_picks
 from azaniso.moveout.noise import sums_by
-from azaniso.moveout.picks import Intercepts
+from azaniso.moveout.picks import Picks
 from azaniso.moveout.routes import FOURTH_ORDER_ANGLE, SectorFit, fit_sectors, supported_order
+from azaniso.moveout.scatter import smooth_errors
 
 _FEWEST_PICKS = 3  # in a sector: one more than its unknowns
 _LOOSEST_SECOND = 0.2  # relative error of V2², so 10% in V2
@@ -27,10 +28,12 @@ def _mean_azimuths(by_sector: SectorFit, azimuths: Axis) -> Array:
     return azimuths.values + sums_by(by_sector.sector, leverage * off_centre, azimuths.n) / np.maximum(total, 1e-300)
 
 
-def _horizon_columns(picks: Intercepts, background: Layers, azimuths: Axis) -> dict[str, Array]:
+def _horizon_columns(given: Picks, horizon: int, locations: slice, azimuths: Axis) -> dict[str, Array]:
     """One horizon's (location, sector) columns."""
+    picks = given.intercepts(horizon, locations)
+    background = given.background.at(locations)
     order = supported_order(picks)
-    by_sector = fit_sectors(picks, background, order, azimuths.n)
+    by_sector = fit_sectors(picks, background, order, azimuths.n, smooth_errors(given, picks, horizon, locations))
     second, fourth = np.split(by_sector.values, 2, axis=1)
     second_std, fourth_std = np.split(np.sqrt(np.einsum("lii->li", by_sector.covariance)), 2, axis=1)
 
@@ -66,7 +69,7 @@ def _horizon_columns(picks: Intercepts, background: Layers, azimuths: Axis) -> d
     }
 
 
-def sector_velocities(picks: Table, background: Table, *, max_angle: float = 90.0, sectors: int = 36) -> Table:
+def sector_velocities(picks: Table, background: Background, *, max_angle: float = 90.0, sectors: int = 36) -> Table:
     """Measure V2 and V4, and their residuals from the background, in each azimuth sector.
 
     Parameters
@@ -100,8 +103,7 @@ def sector_velocities(picks: Table, background: Table, *, max_angle: float = 90.
     azimuths = Axis(sectors, 0.0, 180 / sectors, "Azimuth", "deg")
 
     def fit_batch(locations: slice) -> dict[str, Array]:
-        migrated = given.background.at(locations)
-        horizons = [_horizon_columns(given.intercepts(k, locations), migrated, azimuths) for k in range(given.horizons)]
+        horizons = [_horizon_columns(given, k, locations, azimuths) for k in range(given.horizons)]
         return {name: np.stack([horizon[name] for horizon in horizons], axis=1) for name in horizons[0]}
 
     batches = thread_map(fit_batch, batches_of(given))

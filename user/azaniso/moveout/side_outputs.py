@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from azaniso.core.table import Table
+from azaniso.medium.background import Background
 from azaniso.moveout.extraction import fit_block
 from azaniso.moveout.prediction import predict_picks
 from azaniso.moveout.sectors import sector_velocities
@@ -19,7 +20,7 @@ class BlockFit:
 
 def fit_with_side_outputs(
     picks: Table,
-    background: Table,
+    background: Background,
     *,
     predict: bool,
     by_sector: bool,

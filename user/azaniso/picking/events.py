@@ -1,6 +1,6 @@
 """Events on the stack of a gather's innermost traces, and their course from one location to the next."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,11 @@ _FEWEST_INNER = 12
 _DAMPING = 0.03  # of the noise spectrum, as a fraction of its peak
 # In standard deviations of the stack's noise: a search of the whole trace needs more than one near a given depth.
 _SURE, _LIKELY = 5.5, 4.0
+# A wiggle this many wavelengths from a stronger event shares its window, and has no moveout of its own.
+_SAME_EVENT = 1.5
+# Out to so many wavelengths, one this much weaker is its ringing, or the echo of a migration's aperture.
+_RINGING_REACH = 2.5
+_RINGING_AMPLITUDE = 0.3
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,11 @@ class InnerStack:
             return np.nan
         # A Ricker wavelet's autocorrelation first crosses zero at 0.236 of its period.
         return max((zero - lags[zero] / (lags[zero] - lags[zero - 1])) / 0.236, 3.0)
+
+    def local_wavelength(self, centre: float, overall: float) -> float:
+        """The wavelength about one sample, kept within a factor of three of the whole trace's."""
+        local = np.nan_to_num(self.wavelength(centre, 2 * overall), nan=overall)
+        return float(np.clip(local, overall / 3, overall * 3))
 
     def peaks(self, wavelength: float, polarity: int, significance: float) -> tuple[Array, Array]:
         """Samples and heights of the extremes that top their side lobes and stand above the noise."""
@@ -93,16 +103,34 @@ class EventTracker:
     """Finds events on the first gather that has any, and follows them through the gathers fed to it in order."""
 
     def __init__(
-        self, locations: Sequence[Axis], count: int | None, threshold: float, search: float | None, polarity: int
+        self,
+        locations: Sequence[Axis],
+        count: int | None,
+        threshold: float,
+        search: float | None,
+        polarity: int,
+        strength: Callable[[Array, InnerStack, int, float], float],
     ) -> None:
+        """`strength(gather, stack, sample, wavelength)` is that of a wiggle at wider angles, and 0 for noise."""
         require_positive(nevent=count, search=search)
         require_within(0, 1, threshold=threshold)
         self._row_length = locations[0].n if locations else 1
         self._count, self._threshold, self._search, self._polarity = count, threshold, search, polarity
+        self._strength = strength
         self._course: list[Array | None] = []
 
-    def _first_events(self, stack: InnerStack, wavelength: float) -> Array | None:
-        at, height = stack.peaks(wavelength, self._polarity, _SURE)
+    def _first_events(self, gather: Array, stack: InnerStack, overall: float) -> Array | None:
+        """The strongest wiggles that are neither side lobes of a stronger event nor noise."""
+        at, height = stack.peaks(overall, self._polarity, _SURE)
+        wavelength = [stack.local_wavelength(sample, overall) for sample in at]
+        strength = np.array([self._strength(gather, stack, int(at[k]), wavelength[k]) for k in range(len(at))])
+        is_event = strength > 0
+        for k in np.argsort(-strength):
+            if is_event[k]:
+                distance = np.abs(at - at[k]) / wavelength[k]
+                is_ringing = (distance < _RINGING_REACH) & (height < _RINGING_AMPLITUDE * height[k])
+                is_event &= ~((distance < _SAME_EVENT) | is_ringing) | (distance == 0)
+        at, height = at[is_event], height[is_event]
         strongest = [k for k in np.argsort(-height) if self._count or height[k] >= self._threshold * height.max()]
         return np.sort(at[strongest[: self._count]]).astype(float) if strongest else None
 
@@ -115,7 +143,7 @@ class EventTracker:
         if stack is None or np.isnan(wavelength := stack.wavelength()):
             self._course.append(before)
         elif before is None:
-            self._course.append(self._first_events(stack, wavelength))
+            self._course.append(self._first_events(gather, stack, wavelength))
         else:
             found = nearest_events(stack, before, wavelength, self._search or 1.5 * wavelength, self._polarity)
             self._course.append(np.where(np.isnan(found), before, found))
@@ -123,5 +151,5 @@ class EventTracker:
     def samples(self) -> Array:
         """(location, event) positions in samples."""
         first = next((events for events in self._course if events is not None), None)
-        require(first is not None, "no event stands above the noise at near angles; give depths= or horizons=")
+        require(first is not None, "no event stands above the noise; give depths= or horizons=")
         return np.array([first if events is None else events for events in self._course])

@@ -1,6 +1,7 @@
 """Residual moveout on angle gathers, by Poisson picking."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -12,9 +13,18 @@ from azaniso.core.machine import thread_map
 from azaniso.core.report import require, require_positive, tally
 from azaniso.core.table import Table, rows_of
 from azaniso.core.volume import Volume
+from azaniso.moveout.scatter import second_order_shape
 from azaniso.picking import _surface
 from azaniso.picking.events import EventTracker, InnerStack, inner_stack, nearest_events
+from azaniso.picking.interference import moveout_scatter, neighbour_amplitude
 from azaniso.picking.mesh import Mesh, trace_mesh
+from azaniso.picking.moved import MovedEvents, innermost_pick
+
+# Of the range of angles: beyond the inner traces, which in a Kirchhoff gather share their noise, and short of mutes.
+_MIDDLE_ANGLES = (0.25, 0.7)
+# The mean semblance that picks on noise alone stay under, and the number of traces beyond which it falls.
+_CHANCE_SEMBLANCE = 0.4
+_FEW_TRACES = 100
 
 
 def follow_event(
@@ -60,6 +70,47 @@ def follow_event(
     return surface, semblance
 
 
+def _pick_event(
+    gather: Array,
+    layout: AngleLayout,
+    mesh: Mesh,
+    live: Array,
+    stack: InnerStack,
+    seed: float,
+    wavelength: float,
+    window: float | None = None,
+) -> tuple[Array, Array]:
+    """Position, in samples, and semblance on each trace in the gather's own order."""
+    axis = layout.depth
+    half = window / axis.d / 2 if window else max(0.9 * wavelength, 4.0)
+    likely_moveout = 0.15 * abs(seed + axis.o / axis.d)
+    position, semblance = np.empty((2, len(gather)))
+    position[mesh.order], semblance[mesh.order] = follow_event(
+        gather, mesh, live[mesh.order], stack, float(seed), wavelength, half, likely_moveout
+    )
+    return position, semblance
+
+
+def _lasting_strength(
+    layout: AngleLayout, mesh: Mesh, gather: Array, stack: InnerStack, seed: int, wavelength: float
+) -> float:
+    """The coherent amplitude of an inner wiggle at the middle angles; 0 if it cannot be followed through them."""
+    peak = np.abs(gather).max(axis=1)
+    gather = gather / peak.max()
+    position, semblance = _pick_event(gather, layout, mesh, peak > 0, stack, seed, wavelength)
+    unmuted = np.flatnonzero(gather[:, max(seed - round(wavelength), 0) : seed + 1].any(axis=1))
+    if not len(unmuted):
+        return 0.0
+    angle = layout.angle[unmuted]
+    low, high = angle.min() + np.ptp(angle) * np.array(_MIDDLE_ANGLES)
+    is_middle = (angle >= low) & (angle <= high)
+    traces = unmuted[is_middle] if is_middle.any() else unmuted
+    if semblance[traces].mean() <= _CHANCE_SEMBLANCE * min(_FEW_TRACES / len(traces), 1) ** (1 / 3):
+        return 0.0
+    amplitude = np.abs(gather[traces, np.rint(np.nan_to_num(position[traces])).astype(int)])
+    return float(np.mean(amplitude * semblance[traces]))
+
+
 def find_horizons(
     blocks: Iterable[Array],
     layout: AngleLayout,
@@ -69,7 +120,8 @@ def find_horizons(
     polarity: int,
 ) -> Table:
     """The depths of the events in (location, trace, sample) blocks that together make up the layout's survey."""
-    tracker = EventTracker(layout.locations, count, threshold, search and search / layout.depth.d, polarity)
+    strength = partial(_lasting_strength, layout, trace_mesh(layout.angle, layout.azimuth))
+    tracker = EventTracker(layout.locations, count, threshold, search and search / layout.depth.d, polarity, strength)
     for block in blocks:
         for gather in block:
             tracker.feed(gather, layout.angle)
@@ -107,8 +159,9 @@ def pick_horizons(
     window: float | None,
     polarity: int,
     skip_nan: bool,
+    are_given: bool = True,
 ) -> Table:
-    """`pick_moveout` for one block, with horizons that have been checked."""
+    """`pick_moveout` for one block, with horizons that have been checked: the user's, or those that were found."""
     require_positive(search=search, window=window)
     require(polarity in (-1, 0, 1), f"polarity={polarity} must be 1 (peaks), -1 (troughs) or 0 (either)")
     samples = traces_of(gathers, gather_rank(geometry), skip_nan)
@@ -121,6 +174,8 @@ def pick_horizons(
     wanted = (wanted - axis.o) / axis.d
     position = np.full((*wanted.shape, len(layout.angle)), np.nan)
     semblance = np.zeros(position.shape)
+    wavelength = np.full(wanted.shape, np.nan)
+    interference, scatter, azimuthal = np.zeros((3, *wanted.shape))
 
     def pick_gather(i: int) -> None:
         gather, peak = samples[i], np.abs(samples[i]).max(axis=1)
@@ -131,20 +186,26 @@ def pick_horizons(
             gather = gather / peak.max()  # products of samples must fit a float32
         seeds = nearest_events(stack, wanted[i], overall, search / axis.d if search else 1.5 * overall, polarity)
         for k in np.flatnonzero(np.isfinite(seeds)):
-            wavelength = float(
-                np.clip(np.nan_to_num(stack.wavelength(seeds[k], 2 * overall), nan=overall), overall / 3, overall * 3)
+            local = wavelength[i, k] = stack.local_wavelength(seeds[k], overall)
+            position[i, k], semblance[i, k] = _pick_event(
+                gather, layout, mesh, peak > 0, stack, seeds[k], local, window
             )
-            half = window / axis.d / 2 if window else max(0.9 * wavelength, 4.0)
-            position[i, k, mesh.order], semblance[i, k, mesh.order] = follow_event(
-                gather, mesh, peak[mesh.order] > 0, stack, float(seeds[k]), wavelength, half,
-                0.15 * abs(seeds[k] + axis.o / axis.d),
-            )  # fmt: skip
+            interference[i, k] = neighbour_amplitude(stack, int(seeds[k]), local)
+            if interference[i, k]:
+                errors = moveout_scatter(gather, layout.angle, layout.azimuth, position[i, k], semblance[i, k], local)
+                scatter[i, k] = errors.mean
+                azimuthal[i, k] = errors.azimuthal / (errors.mean or 1.0)
 
     thread_map(pick_gather, range(count_of(layout.locations)))
     tally(np.isnan(position).all(axis=-1), "events were not found; their picks are NaN")
     tally(np.isnan(position), "picks are NaN: the trace is dead or muted, or the event is lost")
     values = {"depth": axis.o + axis.d * position, "semblance": semblance}
     values |= {name: np.broadcast_to(getattr(layout, name), position.shape) for name in ("angle", "azimuth")}
+    values["scatter"] = axis.d * scatter[..., None] * second_order_shape(layout.angle)
+    by_event = {"azimuthal": azimuthal, "interference": interference, "wavelength": axis.d * wavelength}
+    if are_given:
+        by_event["moved"] = (innermost_pick(position, layout.angle) - wanted) / wavelength
+    values |= {name: np.broadcast_to(column[..., None], position.shape) for name, column in by_event.items()}
     if gathers.header.get("byray"):
         values["byray"] = np.ones(position.shape)
     return Table(
@@ -185,6 +246,12 @@ def pick_moveout(
     `depth`, `semblance` (squared correlation with the pilot), `angle` and `azimuth`, on the axes of the traces,
     then horizon, then locations. Where there is no pick, the depth is NaN and the semblance 0.
 
+    The other columns let later steps give honest errors in thin beds. `wavelength` is the event's, in depth.
+    `interference` is its strongest neighbour's amplitude over its own, and 0 if it is isolated. `scatter` is the
+    standard error, in depth, that the neighbours put into the second-order moveout at the pick's angle, and
+    `azimuthal` is that of each harmonic, as a fraction of it. Where depths were given, `moved` is how many
+    wavelengths deeper the event lies; a warning names each horizon that moved by more than half of one.
+
     Notes
     -----
     Slopes are predicted outward from the inner traces. Shifts between neighbours in angle and azimuth are then
@@ -192,8 +259,10 @@ def pick_moveout(
     """
     samples = traces_of(gathers, gather_rank(geometry), skip_nan)
     layout = angle_layout(gathers.axes, geometry)
-    table = given_horizons(depths, horizons, layout) or find_horizons(
-        [samples], layout, events, threshold, search, polarity
-    )
+    given = given_horizons(depths, horizons, layout)
+    table = given or find_horizons([samples], layout, events, threshold, search, polarity)
     require_on_axis(table, layout.depth)
-    return pick_horizons(gathers, table, geometry, search, window, polarity, skip_nan)
+    moved = MovedEvents(layout.locations, layout.unit)
+    picks = moved.watch(pick_horizons(gathers, table, geometry, search, window, polarity, skip_nan, given is not None))
+    moved.report()
+    return picks

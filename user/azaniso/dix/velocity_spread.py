@@ -1,0 +1,44 @@
+"""How the background's vp0 varies within a layer, whose delta and eps are constant relative to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from azaniso.core.axis import Array
+
+_NODES = 3  # of the Gaussian quadrature, which makes the intercept time exact to the tenth power of the slowness
+_UNIFORM = 1e-4  # a variance of vp0² over its squared mean; below it, delta changes by under 2e-5
+
+
+@dataclass(frozen=True)
+class Sublayers:
+    """A few uniform sublayers that stand for one layer. In flat layers their order does not matter."""
+
+    vp0: Array
+    share: Array  # of the layer's time
+
+
+def sublayers(vp0: Array, times: Array) -> Sublayers:
+    """Those with the same time averages of the powers of vp0² as the many with these velocities and times.
+
+    They are the nodes and weights of a Gaussian quadrature, from Lanczos' recurrence.
+    """
+    inside = times > 0
+    share = times[inside] / times.sum()
+    vp0 = vp0[inside]
+    mean_square = share @ vp0**2
+    square = vp0**2 / mean_square
+
+    vectors = [np.sqrt(share)]
+    while len(vectors) < _NODES:
+        basis = np.array(vectors)
+        new = square * vectors[-1]
+        new -= basis.T @ (basis @ new)
+        if new @ new < _UNIFORM:
+            break
+        vectors.append(new / np.linalg.norm(new))
+    if len(vectors) == 1:
+        return Sublayers(np.array([share @ vp0]), np.ones(1))
+    basis = np.array(vectors)
+    nodes, weights = np.linalg.eigh((basis * square) @ basis.T)
+    return Sublayers(np.sqrt(nodes * mean_square), weights[0] ** 2)
