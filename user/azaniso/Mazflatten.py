@@ -2,6 +2,7 @@
 """Remap angle gathers to the depths that a migration with a new model would give.
 
 sfazflatten < gathers.rsf background=background.csv model=model.rsf > flat.rsf
+sfazflatten < gathers.rsf background=velocity.rsf model=layers.rsf > flat.rsf
 
 The map is exact for flat layers. A gather whose model has a flagged layer is left as it is.
 """
@@ -21,6 +22,7 @@ def main() -> None:
     reangle = par.bool("reangle", False)  # also move samples to the phase angles of the new model; otherwise each trace keeps its slowness
     guard = par.float("guard")  # distance about each horizon of the model over which the map is kept continuous; by default one wavelength
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
+    drape = par.bool("drape")  # let vp0 vary inside each layer of the model as in the background; by default where the layers have the average vp0 of a gridded background
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
     session.run_on(scheduler, checkpoint)
@@ -34,7 +36,7 @@ def main() -> None:
     source = rsf.Input()
     output = rsf.Output()
     gathers = survey.gathers_of(source, gather_rank(geometry))
-    work = partial(azaniso.flatten_gathers, geometry=geometry, reangle=reangle, guard=guard, skip_nan=skip_nan)
+    work = partial(azaniso.flatten_gathers, geometry=geometry, reangle=reangle, guard=guard, skip_nan=skip_nan, drape=drape)
     survey.write_blocks(survey.map_blocks(work, gathers, models), gathers.locations, output)
 
 

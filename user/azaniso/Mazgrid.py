@@ -4,9 +4,11 @@
 sfazgrid vp0=velocity.rsf eps=0.1 delta=delta.rsf tilt=tilt.rsf tilt_azimuth=30 > model.rsf
 sfazgrid model=model.rsf eps=0 delta=0 > isotropic.rsf
 sfazgrid model=layers.csv nz=41 dz=50 nx=21 dx=200 ny=21 dy=200 > start.rsf
+sfazgrid model=layers.rsf background=velocity.rsf > orthorhombic.rsf
 
 Each parameter is a number, or a file of depth, x and y. The grid is that of model= or of
-the first file, unless nz= and dz= give another.
+the first file, unless nz= and dz= give another. With background=, the grid and its vp0
+are those of the background, and each node takes the anisotropy of the layer that holds it.
 """
 
 import azaniso
@@ -32,6 +34,7 @@ def main() -> None:
     given["azimuth"] = par.string("azimuth")  # in degrees counter-clockwise from x
     given["tilt"] = par.string("tilt")  # dip of the layering, in degrees
     given["tilt_azimuth"] = par.string("tilt_azimuth")  # the direction that it dips toward
+    background = par.string("background")  # what the layers of model= were measured over: a gridded model, a velocity volume, a layer table or a number
     nz = par.int("nz")  # depth samples
     dz = par.float("dz")  # depth step
     nx = par.int("nx", 1)  # nodes in x
@@ -47,9 +50,9 @@ def main() -> None:
     if "model" in par:
         model = rsf.Input("model")  # a gridded model, or a layer table, to start from
         table = files.read_table(model)
-        if "thickness" in table:
+        if "thickness" in table and not background:
             table = azaniso.depth_grid(table.to_unit(unit or ""), axes[0] if axes else None)
-    result = azaniso.gridded_model(table, axes=axes, **{name: files.number_or_file(name) for name, text in given.items() if text})
+    result = azaniso.gridded_model(table, axes=axes, background=files.number_or_file("background") if background else None, **{name: files.number_or_file(name) for name, text in given.items() if text})
     output = rsf.Output()
     files.write(output, result.to_unit(unit or ""))
 

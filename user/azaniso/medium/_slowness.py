@@ -124,37 +124,3 @@ def fill_pick_slowness(
                 px, py, q = phase_slowness(layers[k], angle[i, j], azimuth[i, j])
                 out[0, i, j], out[1, i, j], out[3, i, j] = px, py, 2 * q
                 out[2, i, j] = intercept(thickness, layers, k, px, py) + 2 * q * (depth[i, j] - top)
-
-
-@kernel
-def fill_image_depths(
-    h_true: Array, c_true: Array, h: Array, c: Array, angle: Array, azimuth: Array, depth: Array, rate: Array
-) -> None:
-    """Where each true layer's base images on each trace, (trace, horizon), and d tau / d depth there.
-
-    The angle is the phase angle at the image point, so the slowness depends on the background layer that the
-    event falls in. Each is tried from the top, and the first to hold the event keeps it.
-    """
-    depth[:] = np.nan
-    for j in range(len(angle)):
-        top, first_open, blocked = 0.0, 0, False
-        for k in range(len(h)):
-            last = k == len(h) - 1
-            if h[k] == 0 and not last:
-                continue
-            px, py, q = phase_slowness(c[k], angle[j], azimuth[j])
-            above = intercept(h, c, k, px, py)
-            tau = intercept(h_true, c_true, first_open, px, py)
-            for horizon in range(first_open, len(h_true)):
-                if h_true[horizon] != 0:
-                    tau += 2 * h_true[horizon] * vertical_slowness(c_true[horizon], px, py)
-                z = top + (tau - above) / (2 * q)
-                if not (last or z <= top + h[k]):
-                    break
-                first_open = horizon + 1
-                if z >= top or not blocked:
-                    depth[j, horizon], rate[j, horizon] = z, 2 * q
-            blocked = math.isnan(tau + above)
-            top += h[k]
-            if first_open == len(h_true):
-                break

@@ -9,16 +9,19 @@ from azaniso.core import units
 from azaniso.core.axis import Array, Axis
 from azaniso.core.locations import describe_location, location_index
 from azaniso.core.places import Places
-from azaniso.core.report import AzanisoError, require, tally, warn
+from azaniso.core.report import AzanisoError, collecting, relay, require, tally, warn
 from azaniso.core.table import Table, rows_of
 from azaniso.core.volume import Volume
 from azaniso.medium import background_limits as limits
 from azaniso.medium.background_blend import blended_media
+from azaniso.medium.background_layers import joined_layers, layers_of_nodes
 from azaniso.medium.background_model import Model, model_of
 from azaniso.medium.background_places import Placement, placement, points_on
 from azaniso.medium.gridded import is_gridded, tilted_parameters
 from azaniso.medium.layers import Layers, layers_of
-from azaniso.medium.stiffness import faults, stiffness
+from azaniso.medium.stiffness import faults
+
+_NODES_AT_ONCE = 1 << 16  # about 100 MB of corners and their parameters
 
 
 @dataclass(frozen=True)
@@ -53,9 +56,9 @@ class Placed:
     points: list[Array] | None
     flagged_ok: bool
 
-    def for_span(self, span: range) -> Sampled:
-        gathers = slice(span.start, span.stop)
-        place = self.placement.at(gathers)
+    def table_for(self, span: range) -> Table:
+        """The model under these gathers, on (depth or layer, gather)."""
+        place = self.placement.at(slice(span.start, span.stop))
         # A corner without weight must not bring in a column that no gather needs, for it may hold no values.
         heaviest = np.take_along_axis(place.index, place.weight.argmax(axis=0)[None], axis=0)
         numbers, position = np.unique(np.where(place.weight > 0, place.index, heaviest), return_inverse=True)
@@ -67,10 +70,14 @@ class Placed:
         else:
             values = _blended({name: column[position] for name, column in values.items()}, place.weight[..., None])
         axes = (columns.axes[0], Axis(len(span), float(span.start), label="Location"))
+        return Table(values, axes, columns.unit)
+
+    def for_span(self, span: range) -> Sampled:
+        table = self.table_for(span)
         uneven = np.full(len(span), np.inf)
-        if self.points and self.model.places.count > 1 and is_gridded(columns):
-            uneven = limits.uneven_from(self.model, [along[gathers] for along in self.points])
-        return Sampled(Table(values, axes, columns.unit), uneven)
+        if self.points and self.model.places.count > 1 and is_gridded(table):
+            uneven = limits.uneven_from(self.model, [along[span.start : span.stop] for along in self.points])
+        return Sampled(table, uneven)
 
     def _checked(self, columns: Table, numbers: Array) -> dict[str, Array]:
         """The parameters that the model has or implies, as (column, row)."""
@@ -92,13 +99,13 @@ class Placed:
 
 
 def _blended(corners: Mapping[str, Array], weight: Array) -> dict[str, Array]:
-    """(corner, gather, row) values, weighted. Rows that are equal in all corners stay exactly equal."""
+    """(corner, gather, row) values, weighted."""
     if "azimuth" in corners:
         return blended_media(corners, weight)
     return {name: (weight * column).sum(axis=0) for name, column in corners.items()}
 
 
-def placed(model: Model, data: Places, flagged_ok: bool = False) -> Placed:
+def placed(model: Model, data: Places, flagged_ok: bool = False, subject: str = "gathers") -> Placed:
     """Find the model's columns under the data, and say which gathers lie outside it."""
     points = points_on(model.places, data)
     is_layered = not is_gridded(model.first)
@@ -106,7 +113,7 @@ def placed(model: Model, data: Places, flagged_ok: bool = False) -> Placed:
         return Placed(model, Placement(twins[None], np.ones((1, len(twins)))), None, flagged_ok)
     if is_layered and points is None and not model.places.columns:
         location_index(model.places.axes, data.axes, model.what)  # says why there are no twins
-    return Placed(model, placement(model.places, data, model.what), points, flagged_ok)
+    return Placed(model, placement(model.places, data, model.what, subject), points, flagged_ok)
 
 
 def _twins(model: Model, data: Places) -> Array | None:
@@ -115,28 +122,6 @@ def _twins(model: Model, data: Places) -> Array | None:
         return location_index(model.places.axes, data.axes, model.what)
     except AzanisoError:
         return None
-
-
-def _merged(values: Mapping[str, Array], depth: Axis) -> Layers:
-    """Each node holds from half a step above it to half a step below, as in ray tracing. Equal nodes are one layer.
-
-    The first node holds from the surface. Locations with fewer layers end in copies of the last, with no thickness.
-    """
-    changes = np.any([np.diff(column, axis=1) != 0 for column in values.values()], axis=0)
-    tops = np.maximum(depth.values - depth.d / 2, 0)
-    surface = max(int(np.count_nonzero(tops == 0)) - 1, 0)  # the node that holds depth 0
-    tops[surface] = 0
-    begins = np.insert(changes, 0, False, axis=1)
-    begins[:, :surface] = False
-    begins[:, surface] = True
-    counts = begins.sum(axis=1, keepdims=True)
-    node = np.argsort(~begins, axis=1, kind="stable")[:, : counts.max()]
-    is_copy = np.arange(node.shape[1]) >= counts
-    node = np.where(is_copy, depth.n - 1, node)
-    bottom = max(depth.last, tops[-1])
-    thickness = np.diff(np.where(is_copy, bottom, tops[node]), axis=1, append=bottom)
-    medium = stiffness({name: np.take_along_axis(column, node, axis=1) for name, column in values.items()})
-    return Layers(np.where(np.isnan(medium).any(axis=-1), np.nan, thickness), medium)
 
 
 def _grid_layers(sampled: Sampled, what: str, unit: str, reach: float | None) -> Layers:
@@ -161,7 +146,7 @@ def _grid_layers(sampled: Sampled, what: str, unit: str, reach: float | None) ->
             f"gathers lie where the tilt of {what} changes the NMO velocity, which flat layers leave out; "
             "check them by migrating again, or use sfaztomo",
         )
-    return _merged({name: column for name, column in values.items() if not name.startswith("tilt")}, depth)
+    return layers_of_nodes({name: column for name, column in values.items() if not name.startswith("tilt")}, depth)
 
 
 def _report_extent(depth: Axis, what: str, reach: float | None) -> None:
@@ -171,6 +156,22 @@ def _report_extent(depth: Axis, what: str, reach: float | None) -> None:
         warn(f"{what} begins at depth {depth.o:g}; the surface is at depth 0, and what lies above is left out")
     if reach and reach > depth.last + depth.d:
         warn(f"{what} ends at depth {depth.last:g}, above the end of the data; its last values continue downward")
+
+
+def _sampled_layers(sampled: Sampled, what: str, unit: str, reach: float | None, flagged_ok: bool) -> Layers:
+    if is_gridded(sampled.table):
+        layers = _grid_layers(sampled, what, unit, reach)
+    else:
+        layers = layers_of(sampled.table.to_unit(unit), what, open_ended=True, flagged_ok=flagged_ok)
+    if reach and np.isfinite(layers.vp0).any():
+        units.require_same_scale(reach, float(np.nanmean(layers.vp0)), f"the data and {what}")
+    return layers
+
+
+def column_spans(count: int, rows: int) -> list[range]:
+    """Runs of columns that are short enough to be blended at once."""
+    size = max(_NODES_AT_ONCE // rows, 1)
+    return [range(first, min(first + size, count)) for first in range(0, count, size)]
 
 
 def layers_at(
@@ -187,22 +188,21 @@ def layers_at(
     """
     data = locations if isinstance(locations, Places) else Places(tuple(locations), unit=unit)
     if isinstance(background, Sampled):
-        sampled = background
-        index = location_index(sampled.table.axes[1:], data.axes, what)
-    else:
-        model = model_of(background, what)
-        if not is_gridded(model.first) and (twins := _twins(model, data)) is not None:
-            whole = model.columns(np.arange(model.places.count))
-            sampled = Sampled(Table(whole.columns, (whole.axes[0], *model.places.axes), whole.unit), np.zeros(0))
-            index = twins
-        else:
-            count = data.count if model.places.count > 1 else 1
-            sampled = placed(model, data, flagged_ok).for_span(range(count))
-            index = np.arange(data.count) % count
-    if is_gridded(sampled.table):
-        layers = _grid_layers(sampled, what, unit, depth)
-    else:
-        layers = layers_of(sampled.table.to_unit(unit), what, open_ended=True, flagged_ok=flagged_ok)
-    if depth and np.isfinite(layers.vp0).any():
-        units.require_same_scale(depth, float(np.nanmean(layers.vp0)), f"the data and {what}")
-    return layers.at(index)
+        index = location_index(background.table.axes[1:], data.axes, what)
+        return _sampled_layers(background, what, unit, depth, flagged_ok).at(index)
+    model = model_of(background, what)
+    if not is_gridded(model.first) and (twins := _twins(model, data)) is not None:
+        whole = model.columns(np.arange(model.places.count))
+        table = Table(whole.columns, (whole.axes[0], *model.places.axes), whole.unit)
+        return _sampled_layers(Sampled(table, np.zeros(0)), what, unit, depth, flagged_ok).at(twins)
+    count = data.count if model.places.count > 1 else 1
+    with collecting() as remarks:
+        under = placed(model, data, flagged_ok)
+        blocks = [
+            _sampled_layers(under.for_span(span), what, unit, depth, flagged_ok)
+            for span in column_spans(count, model.first.axes[0].n)
+        ]
+    if count < data.count:  # one column has spoken for all
+        remarks.counts = {line: (n * data.count, total * data.count) for line, (n, total) in remarks.counts.items()}
+    relay(remarks)
+    return joined_layers(blocks).at(np.arange(data.count) % count)

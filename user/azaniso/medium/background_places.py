@@ -129,7 +129,7 @@ def _extent(axes: tuple[Axis, ...]) -> str:
     return ", ".join(spans) or "one unnamed location"
 
 
-def _report_outside(model: Places, data: Places, points: list[Array], what: str) -> None:
+def _report_outside(model: Places, data: Places, points: list[Array], what: str, subject: str) -> None:
     """A node stands for its cell, so a gather is outside from half a step past the last."""
     outside = np.zeros(data.count, dtype=bool)
     for axis, along in zip(model.axes, points, strict=True):
@@ -137,13 +137,13 @@ def _report_outside(model: Places, data: Places, points: list[Array], what: str)
         outside |= np.abs(along - middle) > abs(axis.d) * (axis.n / 2 + _ROUNDING)
     require(
         not outside.all(),
-        f"no gather lies over {what}: it covers {_extent(model.axes)}, and the data {_extent(data.axes)}; "
+        f"all {subject} lie outside {what}: it covers {_extent(model.axes)}, and they {_extent(data.axes)}; "
         "check o, d and unit of both",
     )
     if outside.any():
         first, last = (describe_location(gather, data.axes) for gather in np.flatnonzero(outside)[[0, -1]])
         which = first if first == last else f" the first{first} and the last{last}"
-        tally(outside, f"gathers lie outside {what} ({_extent(model.axes)}) and take its edge:{which}")
+        tally(outside, f"{subject} lie outside {what} ({_extent(model.axes)}) and take its edge:{which}")
 
 
 def _in_order(model: Places, data: Places, what: str) -> Placement:
@@ -165,14 +165,14 @@ def _in_order(model: Places, data: Places, what: str) -> Placement:
     return Placement(index[None], np.ones((1, len(index))))
 
 
-def placement(model: Places, data: Places, what: str) -> Placement:
+def placement(model: Places, data: Places, what: str, subject: str = "gathers") -> Placement:
     """The columns of a model under each location of the data."""
     if model.count == 1:
         return Placement(np.zeros((1, data.count), dtype=int), np.ones((1, data.count)))
     for axis in model.axes:
         require(axis.d != 0 or axis.n == 1, f"the {axis.label or 'location'} step of {what} is 0; set it with sfput")
     if (points := points_on(model, data)) is not None:
-        _report_outside(model, data, points, what)
+        _report_outside(model, data, points, what, subject)
         return between_nodes(model.axes, points)
     if model.columns and shared_coordinates(model, data) is not None:
         index, weight = weights_between(model, data, what)

@@ -65,6 +65,13 @@ def _stated_unit(volume: Volume) -> str:
     return units.standard(str(volume.header.get("unit", "")) or (bracketed if "/" in bracketed else ""))
 
 
+def _in_unit(axis: Axis, unit: str) -> Axis:
+    """An axis that states no unit and counts nothing, with this one."""
+    name = columns.canonical(axis.label)
+    counts = name in (*columns.LOCATION_COLUMNS, "trace") and not columns.dimension(name).length
+    return axis if counts or axis.unit else replace(axis, unit=unit)
+
+
 def velocity_table(volume: Volume, what: str) -> Table:
     """The isotropic gridded model of a volume, in the unit of its axes or, if they state none, of its samples."""
     volume = depth_first(volume, what)
@@ -85,4 +92,10 @@ def velocity_table(volume: Volume, what: str) -> Table:
     with np.errstate(divide="ignore"):
         velocity = 1 / samples if is_slowness else samples
     scale = units.length_factor(length, unit) / units.to_seconds(time, what)
-    return Table({"vp0": scale * velocity}, volume.axes, unit)
+    axes = volume.axes
+    if unit and not any(units.is_length(axis.unit) for axis in axes):
+        axes = (replace(axes[0], unit=unit), *(_in_unit(axis, unit) for axis in axes[1:]))
+        if axes[0].n > 1 and (velocity > 0).any():
+            typical = scale * float(np.median(velocity[velocity > 0]))
+            units.require_same_scale(axes[0].last - axes[0].o, typical, f"the depths and velocities of {what}")
+    return Table({"vp0": scale * velocity}, axes, unit)

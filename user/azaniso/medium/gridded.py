@@ -1,5 +1,7 @@
 """Gridded models: tables whose first axis is depth, and whose others are x and y."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from azaniso.core import columns, units
@@ -79,26 +81,40 @@ def checked_parameters(table: Table, what: str) -> dict[str, Array]:
     return values
 
 
+def upright(grid: Table) -> Table:
+    """The same nodes, with every axis increasing and x before y."""
+    values = dict(grid.columns)
+    axes = list(grid.axes)
+    for k, axis in enumerate(grid.axes):
+        if axis.d < 0:
+            values = {name: np.flip(column, -1 - k) for name, column in values.items()}
+            axes[k] = replace(axis, o=axis.last, d=-axis.d)
+    if len(axes) == 3 and axes[1].label.lower() in ("y", "cdpy"):
+        values = {name: column.swapaxes(0, 1) for name, column in values.items()}
+        axes[1:] = axes[:0:-1]
+    return Table(values, axes, grid.unit)
+
+
 def as_grid(model: Field, what: str) -> Table:
     """A number or a volume is the velocity of an isotropic model."""
     if isinstance(model, Table):
         model = from_rows(model, what)
         require(is_gridded(model), f"{what} must be a gridded model, with depth as its first axis; sfazgrid makes one")
         check_names(model, what)
-        return model
+        return upright(model)
     if not isinstance(model, Volume):
         return Table({"vp0": model}, (Axis(1, label="Depth"),))
-    return velocity_table(model, what)
+    return upright(velocity_table(model, what))
 
 
 def _own_grid(name: str, volume: Volume) -> Table:
     """The volume of one parameter as a gridded model."""
     if name in ("vp0", "vs0"):
         grid = velocity_table(volume, f"{name}=")
-        return Table({name: grid["vp0"]}, grid.axes, grid.unit)
+        return upright(Table({name: grid["vp0"]}, grid.axes, grid.unit))
     volume = depth_first(volume, f"{name}=")
     unit = next((axis.unit for axis in volume.axes if units.is_length(axis.unit)), "")
-    return Table({name: volume.data}, volume.axes, unit)
+    return upright(Table({name: volume.data}, volume.axes, unit))
 
 
 def _regridded(model: Table, name: str, axes: tuple[Axis, ...]) -> Array:
@@ -110,15 +126,31 @@ def _regridded(model: Table, name: str, axes: tuple[Axis, ...]) -> Array:
     return np.arctan2(sine, cosine) / scale % columns.DIRECTIONS[name]
 
 
-def gridded_model(model: Table | None = None, *, axes: tuple[Axis, ...] = (), **parameters: Field) -> Table:
+def gridded_model(
+    model: Table | None = None, *, axes: tuple[Axis, ...] = (), background: Field | None = None, **parameters: Field
+) -> Table:
     """A gridded model from numbers and (depth, x, y) volumes, which add to or replace the columns of `model`.
 
     Parameters
     ----------
-    axes : depth, x and y; by default those of the model, or of the first volume.
+    model : a gridded model or, with `background`, a layer table at any locations.
+    axes : depth, x and y; by default those of the background, of the model, or of the first volume.
+    background : what the layers were measured over: a gridded model, a velocity volume, a layer table or a number.
+        The result has its vp0 at each node, and the anisotropy and vs0 / vp0 of the layer there. Flagged layers are
+        filled from their neighbours. Below the last base the background's own values hold.
     parameters : those of a layer table, and `tilt` and `tilt_azimuth`: the layering dips by `tilt` toward
         `tilt_azimuth`, in degrees. `delta`, `eps` and `gamma` set both planes.
     """
+    if background is not None:
+        from azaniso.medium.background_update import layers_on_background
+
+        require(model is not None, "background= needs model=, the layer table to put on its grid; give it")
+        assert model is not None
+        model = layers_on_background(model, background, axes)
+        if not parameters:
+            checked_parameters(model, "the model")
+            return model
+        axes = ()
     model = model and as_grid(model, "model=")
     grids = [
         as_grid(field, f"{name}=") if isinstance(field, Table) else _own_grid(name, field)

@@ -6,7 +6,7 @@ An event images where the background's intercept time equals the true one: tau_b
 import numpy as np
 
 from azaniso.core.axis import Array
-from azaniso.medium import _slowness
+from azaniso.medium import _ladder, _slowness
 from azaniso.medium._two_point import fill_rays, fill_reflection_times
 from azaniso.medium.layers import Layers
 
@@ -37,7 +37,7 @@ def image_depths(earth: Layers, background: Layers, location: int, angle: Array,
     """The (trace, horizon) depth of each layer's base, NaN past the critical angle, and d tau / d depth there."""
     depth, rate = np.zeros((2, len(angle), earth.thickness.shape[1]))
     media = (part[location] for layers in (earth, background) for part in (layers.thickness, layers.stiffness))
-    _slowness.fill_image_depths(*_dense(*media, angle, azimuth, depth, rate))
+    _ladder.fill_image_depths(*_dense(*media, angle, azimuth, depth, rate))
     return depth, rate
 
 

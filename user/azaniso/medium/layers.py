@@ -15,6 +15,7 @@ from azaniso.medium import harmonics
 from azaniso.medium.stiffness import C33, C55, PARAMETERS, faults, stiffness
 
 _BOTH_PLANES = ("delta", "eps", "gamma")
+_MOST_NAMED_LAYERS = 32  # nobody picks more horizons than this
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,10 @@ class Layers:
 
     thickness: Array
     stiffness: Array
+    from_grid: bool = False  # then most interfaces are only steps of the sampling
 
     def at(self, index: Array | slice) -> "Layers":
-        return Layers(self.thickness[index], self.stiffness[index])
+        return Layers(self.thickness[index], self.stiffness[index], self.from_grid)
 
     @cached_property
     def vp0(self) -> Array:
@@ -43,6 +45,11 @@ class Layers:
     @cached_property
     def interval_times(self) -> Array:
         return 2 * self.thickness / self.vp0
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether the layers sample a medium, rather than stand for its geology one by one."""
+        return self.from_grid or self.thickness.shape[1] > _MOST_NAMED_LAYERS
 
     def overlap(self, top: Array, base: Array) -> Array:
         """The two-way time that each layer spends between two times; the last layer continues downward."""
@@ -95,6 +102,8 @@ def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: boo
         not rows_of(table, "tilt", 0.0).any(),
         f"{what} has a tilt, and flat layers have none; use sfazrays or sfazmigrate",
     )
+    if np.nan_to_num(rows_of(table, "gradient", 0.0)).any():
+        warn(f"{what}: each layer is taken as uniform, without its gradient; sfazgrid makes a grid that follows it")
     thickness = rows_of(table, "thickness").copy()
     if open_ended:
         thickness[:, -1] = np.where((thickness[:, -1] > 0) & np.isfinite(thickness[:, -1]), thickness[:, -1], 0.0)

@@ -5,7 +5,8 @@ import numpy as np
 from azaniso.core._sinc import sample_at
 from azaniso.core.axis import Array
 from azaniso.core.jit import kernel
-from azaniso.medium._slowness import intercept, phase_slowness, vertical_slowness
+from azaniso.medium._ladder import ladder_intercept, ladder_of, turn_ladder
+from azaniso.medium._slowness import phase_slowness, vertical_slowness
 
 
 @kernel
@@ -25,43 +26,54 @@ def fill_depth_map(
     A trace's slowness changes at each interface of the background, so its layers are mapped one after another.
     """
     source[:] = np.nan
+    old = ladder_of(h, c)
+    new = ladder_of(h_new, c_new)
+    new_tops = np.cumsum(h_new) - h_new
+    holder = np.maximum(np.searchsorted(new_tops, depths) - 1, 0)  # the new layer of each depth
     for j in range(len(angle)):
-        i, top, blocked = 0, 0.0, False
+        turn_ladder(old, azimuth, j)
+        turn_ladder(new, azimuth, j)
+        i = 0
+        base = 0.0
+        blocked = False
         for k in range(len(h)):
+            top = base
             base = top + h[k] if k < len(h) - 1 else math.inf
+            if i == len(depths) or not base > top:
+                continue
             px, py, q = phase_slowness(c[k], angle[j], azimuth[j])
-            above = intercept(h, c, k, px, py)
-            m, new_top, tau = 0, 0.0, 0.0
-            q_new, new_angle = vertical_slowness(c_new[0], px, py), math.nan
-            while i < len(depths) and base > top:
-                while m < len(h_new) - 1 and depths[i] > new_top + h_new[m]:
-                    if h_new[m] != 0:
-                        tau += 2 * h_new[m] * q_new
-                    new_top += h_new[m]
-                    m += 1
-                    q_new, new_angle = vertical_slowness(c_new[m], px, py), math.nan
-                z = top + (tau + 2 * q_new * (depths[i] - new_top) - above) / (2 * q)
+            above = ladder_intercept(old, k, px, py)
+            m = -1
+            tau = q_new = new_angle = math.nan
+            while i < len(depths):
+                if holder[i] != m:
+                    m = holder[i]
+                    tau = ladder_intercept(new, m, px, py)
+                    q_new = vertical_slowness(c_new[m], px, py)
+                    new_angle = math.nan
+                z = top + (tau + 2 * q_new * (depths[i] - new_tops[m]) - above) / (2 * q)
                 if not z <= base:
                     blocked = math.isnan(z)
                     break
                 if math.isnan(new_angle):
                     new_angle = math.degrees(math.atan2(math.hypot(px, py), q_new))
                 if z >= top or not blocked:
-                    source[j, i], turned[j, i] = z, new_angle
+                    source[j, i] = z
+                    turned[j, i] = new_angle
                 i += 1
-            top = base
 
 
 @kernel
-def keep_wavelets_whole(h: Array, h_new: Array, imaged: Array, depths: Array, guard: float, source: Array) -> None:
-    """Make the map a plain shift about each new horizon whose old depth, `imaged`, is near an old interface."""
-    interfaces, horizons = np.cumsum(h[:-1]), np.cumsum(h_new)
-    for m in range(len(h_new)):
-        reach = min(guard, h_new[m] / 2, h_new[m + 1] / 2 if m < len(h_new) - 2 else guard)
-        first, end = np.searchsorted(depths, horizons[m] - reach), np.searchsorted(depths, horizons[m] + reach)
+def keep_wavelets_whole(
+    interfaces: Array, horizons: Array, reach: Array, imaged: Array, depths: Array, source: Array
+) -> None:
+    """Make the map a plain shift within `reach` of each new horizon whose old depth, `imaged`, is near an interface."""
+    for m in range(len(horizons)):
+        first = np.searchsorted(depths, horizons[m] - reach[m])
+        end = np.searchsorted(depths, horizons[m] + reach[m])
         for j in range(len(imaged)):
             for interface in interfaces:
-                if abs(imaged[j, m] - interface) < reach:
+                if abs(imaged[j, m] - interface) < reach[m]:
                     for i in range(first, end):
                         source[j, i] = imaged[j, m] + depths[i] - horizons[m]
 

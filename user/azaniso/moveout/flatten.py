@@ -2,21 +2,66 @@
 
 import numpy as np
 
-from azaniso.core.angle_gathers import angle_layout, gather_rank, traces_of
+from azaniso.core.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
 from azaniso.core.axis import Array
 from azaniso.core.machine import slices, thread_map
 from azaniso.core.report import require, require_within, tally, warn
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
 from azaniso.medium.background import Background, layers_at, unit_of
+from azaniso.medium.background_layers import draped, sharp_bases, speed_ratios
 from azaniso.medium.kinematics import image_depths
+from azaniso.medium.layers import Layers
 from azaniso.moveout import _remap
+
+# Layers that were fitted over a background have its average vp0 to well within this share.
+_SAME_SPEED = 0.01
 
 
 def _wavelength(gather: Array) -> int:
     """Roughly, in samples."""
     some = gather[:: max(1, len(gather) // 32)].astype(float)
     return round(7 * np.sqrt((some**2).sum() / max((np.diff(some) ** 2).sum(), 1e-300)))
+
+
+def _drapes(old: Layers, new: Layers, drape: bool | None) -> Array:
+    """At which gathers the layers of the model take the detail of the background's vp0."""
+    if drape is not None:
+        require(not (drape and new.from_grid), "drape=y needs a layer table as model=; a grid has its own vp0")
+        return np.full(len(old.thickness), drape)
+    if new.from_grid or not old.from_grid:
+        return np.zeros(len(old.thickness), dtype=bool)
+    ratios = [speed_ratios(new.at(slice(i, i + 1)), old.at(slice(i, i + 1))) for i in range(len(old.thickness))]
+    found = (np.abs(np.array(ratios) - 1) < _SAME_SPEED).all(axis=1) & (new.thickness.sum(axis=1) > 0)
+    tally(
+        found,
+        "gathers keep the vp0 of background= within and below the layers of model=, which has its averages; "
+        "drape=n makes the layers uniform",
+    )
+    return found
+
+
+def _horizons(layers: Layers, guard: float) -> tuple[Array, Array]:
+    """The layers of one location whose bases are horizons, and how far the guard reaches about each."""
+    thickness = layers.thickness[0]
+    if layers.is_fine:
+        return (sharp := sharp_bases(layers, 2 * guard)), np.full(len(sharp), guard)
+    below = np.append(thickness[1:-1], [np.inf, np.inf])[: len(thickness)]  # the last layer continues downward
+    return np.arange(len(thickness)), np.minimum(guard, np.minimum(thickness, below) / 2)
+
+
+def _fill_map(old: Layers, new: Layers, layout: AngleLayout, guard: float, source: Array, turned: Array) -> None:
+    """The old depth and the new angle of each (trace, depth) sample, from the layers of one location."""
+    depths = layout.depth.values
+    turned[:] = np.nan
+    media = (old.thickness[0], old.stiffness[0], new.thickness[0], new.stiffness[0])
+    _remap.fill_depth_map(*media, layout.angle, layout.azimuth, depths, source, turned)
+    jumps = sharp_bases(old, 0.0) if old.is_fine else slice(-1)
+    interfaces = np.cumsum(old.thickness[0])[jumps]
+    if len(interfaces) and guard:
+        bases, reach = _horizons(new, guard)
+        imaged = np.ascontiguousarray(image_depths(new, old, 0, layout.angle, layout.azimuth)[0][:, bases])
+        _remap.keep_wavelets_whole(interfaces, np.cumsum(new.thickness[0])[bases], reach, imaged, depths, source)
 
 
 def flatten_gathers(
@@ -28,20 +73,23 @@ def flatten_gathers(
     reangle: bool = False,
     guard: float | None = None,
     skip_nan: bool = False,
+    drape: bool | None = None,
 ) -> Volume:
     """Remap angle gathers to the depths that a migration with `model` would give.
 
     Parameters
     ----------
     gathers : migrated with `background`; with `geometry` if they are spiral or irregular.
-    background, model : layer tables, whose last layers continue downward. A gather whose model has a flagged
-        layer is left as it is.
+    background, model : each a layer table, a gridded model, a velocity volume or a number, whose last values
+        continue downward. A gather whose model has a flagged layer is left as it is.
     reangle : also move samples to the new model's phase angles, for regular gathers. Without it each trace keeps
         its slowness, and the angle axis stays the background's. Use it before picking with `model` as background.
     guard : the map jumps at the background's interfaces, as the slowness of an angle does. Within this distance
         of a horizon of the model it is a plain shift, so that the wavelet stays whole. By default one
         wavelength; 0 maps every sample by its own layer.
     skip_nan : treat traces with NaN samples as dead, rather than refusing them.
+    drape : let vp0 vary within each layer of `model` as it does in the background, and keep the background below
+        the last base. By default that is done where the background is a grid and each layer has its average vp0.
 
     Notes
     -----
@@ -63,21 +111,24 @@ def flatten_gathers(
     tally(flagged, "gathers are left as they were: their model has a flagged layer")
     result = np.empty_like(samples)
 
+    drapes = _drapes(old, new, drape) & ~flagged
+
     def remap(locations: slice) -> None:
-        source, turned = np.empty(samples.shape[1:]), np.empty(samples.shape[1:], np.float32)
+        source = np.empty(samples.shape[1:])
+        turned = np.empty(samples.shape[1:], np.float32)
         mapped: tuple[Array, ...] = ()
         for i in range(locations.start, locations.stop):
             if flagged[i]:
                 result[i] = samples[i]
                 continue
-            media = (old.thickness[i], old.stiffness[i], new.thickness[i], new.stiffness[i])
-            layered = old.thickness.shape[1] > 1
-            reach = float(guard if guard is not None else _wavelength(samples[i]) * axis.d if layered else 0)
-            if not mapped or not all(map(np.array_equal, (*media, reach), mapped)):
-                turned[:], mapped = np.nan, (*media, np.array(reach))
-                _remap.fill_depth_map(*media, layout.angle, layout.azimuth, axis.values, source, turned)
-                imaged = image_depths(new, old, i, layout.angle, layout.azimuth)[0]
-                _remap.keep_wavelets_whole(old.thickness[i], new.thickness[i], imaged, axis.values, reach, source)
+            is_layered = old.thickness.shape[1] > 1
+            reach = float(guard if guard is not None else _wavelength(samples[i]) * axis.d if is_layered else 0)
+            media = (old.thickness[i], old.stiffness[i], new.thickness[i], new.stiffness[i], np.array(reach))
+            if not mapped or not all(map(np.array_equal, media, mapped)):
+                mapped = media
+                before = old.at(slice(i, i + 1))
+                after = new.at(slice(i, i + 1))
+                _fill_map(before, draped(after, before) if drapes[i] else after, layout, reach, source, turned)
             _remap.resample(samples[i], source, float(axis.o), float(axis.d), result[i])
             if reangle:
                 cubes = [cube.reshape(-1, angles.n, axis.n) for cube in (result[i].copy(), turned, result[i])]

@@ -10,6 +10,7 @@ import numpy as np
 
 from azaniso.core.axis import Array
 from azaniso.medium import harmonics
+from azaniso.medium.background_layers import lumped
 from azaniso.medium.harmonics import FOURTH, SECOND
 from azaniso.medium.kinematics import intercept_times
 from azaniso.medium.layers import Layers
@@ -78,7 +79,8 @@ class Overburden:
     """
 
     def __init__(self, background: Layers, known_vp0: bool = True) -> None:
-        self._background, self._known_vp0 = background, known_vp0
+        self._background = lumped(background) if background.is_fine else background
+        self._known_vp0 = known_vp0
         count = len(background.thickness)
         nothing = _Model(np.zeros((count, 0)), np.zeros((count, 0)), np.zeros((count, 0, 8)))
         self._stacks = [_Stack(nothing, np.zeros(count), np.zeros((count, 8)))]
