@@ -18,19 +18,13 @@ from azaniso.rsf.par import number_list
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    method = par.string(
-        "method"
-    )  # plain, or constrained and weighted by the errors; plain unless damp= or smooth= is given
+    method = par.string("method")  # plain, or constrained and weighted by the errors; plain unless damp= or smooth= is given
     damp = par.float("damp")  # strength of the constraint; the default of 1 suits layers as varied as real ones
     smooth = par.string("smooth")  # radius of lateral smoothing in locations: one, or one for each axis with commas
-    merge = par.bool(
-        "merge"
-    )  # leave out horizons too close to resolve a layer; by default only where sfazpick found them by itself
+    merge = par.bool("merge")  # leave out horizons too close to resolve a layer; by default only where sfazpick found them by itself
     source = rsf.Input()
     output = rsf.Output()
-    local = azaniso.generalized_dix(
-        azaniso.read_table(source), method=method, damp=damp, smooth=number_list(smooth, "smooth") or 0.0, merge=merge
-    )
+    local = azaniso.generalized_dix(azaniso.read_table(source), method=method, damp=damp, smooth=number_list(smooth, "smooth") or 0.0, merge=merge)
     azaniso.write(output, local)
 
 

@@ -22,15 +22,11 @@ from azaniso.rsf.backgrounds import read_background
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    method = par.string(
-        "method", "joint"
-    )  # joint fits all picks at once; fourier is the route of the paper, by sectors; exact reads a layer table and gives its true values
+    method = par.string("method", "joint")  # joint fits all picks at once; fourier is the route of the paper, by sectors; exact reads a layer table and gives its true values
     max_angle = par.float("maxangle", 90.0)  # leave out picks beyond this angle, in degrees
     order = par.int("order", 4)  # 2 asks for the NMO ellipse alone
     sectors = par.int("nsector", 36)  # sectors in 180 degrees, for method=fourier and sectors=
-    max_aniso = par.float(
-        "maxaniso"
-    )  # percent anisotropy that counts as r2 = 1; by default the largest on each horizon, outliers apart, and at least 3
+    max_aniso = par.float("maxaniso")  # percent anisotropy that counts as r2 = 1; by default the largest on each horizon, outliers apart, and at least 3
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
     session.run_on(scheduler, checkpoint)
@@ -47,28 +43,16 @@ def main() -> None:
     from azaniso.moveout import picks
     from azaniso.moveout.side_outputs import fit_with_side_outputs
 
-    migration = par.string(
-        "background"
-    )  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    migration = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
     background = read_background(migration)
     predicted = None
     if "predicted" in par:
         predicted = rsf.Output("predicted")  # the picks as the fitted parameters predict them
     by_sector = None
     if "sectors" in par:
-        by_sector = rsf.Output(
-            "sectors"
-        )  # v2, v4, and their relative residuals alpha2 and alpha4, measured in each azimuth sector
+        by_sector = rsf.Output("sectors")  # v2, v4, and their relative residuals alpha2 and alpha4, measured in each azimuth sector
     picked = survey.table_survey(source, picks.pick_rank, partial(picks.gridded_picks, what="the table of picks"))
-    work = partial(
-        fit_with_side_outputs,
-        predict=predicted is not None,
-        by_sector=by_sector is not None,
-        method=method,
-        max_angle=max_angle,
-        order=order,
-        sectors=sectors,
-    )
+    work = partial(fit_with_side_outputs, predict=predicted is not None, by_sector=by_sector is not None, method=method, max_angle=max_angle, order=order, sectors=sectors)
     results = survey.map_blocks(work, picked, {"background": background}, cost=picked.gather_size * 60)
 
     # R2 needs the strongest anisotropy of the whole survey, so the fits wait on disk.
@@ -78,9 +62,7 @@ def main() -> None:
             survey.write_block(predicted, result.predicted, picked.locations)
             survey.write_block(by_sector, result.sectors, picked.locations)
         strongest = reliability.survey_maximum(fits)
-        survey.write_blocks(
-            (reliability.with_reliability(fit, strongest, max_aniso) for fit in fits), picked.locations, output
-        )
+        survey.write_blocks((reliability.with_reliability(fit, strongest, max_aniso) for fit in fits), picked.locations, output)
 
 
 if __name__ == "__main__":

@@ -53,20 +53,10 @@ def main() -> None:
         blocks = (traces_of(block, gathers.rank, skip_nan) for block in gathers.preview())
         horizons = poisson.find_horizons(blocks, layout, events, threshold, search, polarity)
     poisson.require_on_axis(horizons, layout.depth)
-    work = partial(
-        poisson.pick_horizons,
-        geometry=geometry,
-        search=search,
-        window=window,
-        polarity=polarity,
-        skip_nan=skip_nan,
-        are_given=are_given,
-    )
+    work = partial(poisson.pick_horizons, geometry=geometry, search=search, window=window, polarity=polarity, skip_nan=skip_nan, are_given=are_given)
     output = rsf.Output()
     moved = MovedEvents(gathers.locations, layout.unit)
-    survey.write_blocks(
-        map(moved.watch, survey.map_blocks(work, gathers, {"horizons": horizons})), gathers.locations, output
-    )
+    survey.write_blocks(map(moved.watch, survey.map_blocks(work, gathers, {"horizons": horizons})), gathers.locations, output)
     moved.report()
 
 
