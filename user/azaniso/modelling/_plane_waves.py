@@ -50,22 +50,30 @@ def fill_images(traces: Array, position: Array, deepest: Array, images: Array) -
 
 
 @kernel
-def fill_between(nodes: Array, images: Array, wanted: Array, first: Array, gather: Array) -> None:
-    """Lagrange interpolation of (node, depth) images to (trace, depth) `wanted` values, over the nodes from `first`."""
+def fill_between(nodes: Array, images: Array, wanted: Array, first: Array, gather: Array, error: Array) -> None:
+    """Lagrange interpolation of (node, depth) images to (trace, depth) `wanted` values, over the nodes from `first`.
+
+    The `error` is what the farthest of those nodes adds, which overstates it where the images are smooth.
+    """
     scale = np.ones((len(nodes) - STENCIL + 1, STENCIL))
     for start in range(len(scale)):
         for j in range(STENCIL):
             for k in range(STENCIL):
                 if k != j:
                     scale[start, j] /= nodes[start + j] - nodes[start + k]
+    product = np.empty(STENCIL)
     for trace in range(wanted.shape[0]):
         for i in range(wanted.shape[1]):
             start = first[trace, i]
             total = 0.0
+            divided_difference = 0.0
             for j in range(STENCIL):
-                weight = scale[start, j]
+                product[j] = 1.0
                 for k in range(STENCIL):
                     if k != j:
-                        weight *= wanted[trace, i] - nodes[start + k]
-                total += weight * images[start + j, i]
+                        product[j] *= wanted[trace, i] - nodes[start + k]
+                term = scale[start, j] * images[start + j, i]
+                total += product[j] * term
+                divided_difference += term
             gather[trace, i] = total
+            error[trace, i] = abs(divided_difference) * min(abs(product[0]), abs(product[-1]))

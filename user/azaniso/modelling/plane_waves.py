@@ -3,6 +3,7 @@
 The sample at depth z and angle theta is the response to the plane wave of slowness p = sin(theta) / v(z), at the
 background's intercept time to z. So every sample may need a plane wave of its own. Where they are many, a few are
 migrated to depth, and the rest are interpolated between those at constant depth, where the primaries are nearly flat.
+More are added wherever that is not accurate: near critical angles, and under a background that is far from the truth.
 """
 
 import math
@@ -22,6 +23,11 @@ from azaniso.modelling._plane_waves import STENCIL
 # Converted waves, which migration does not flatten, need it so small.
 _PERIODS_PER_NODE = 0.3
 _TRIAL_SLOWNESSES = 48  # at which that change is measured
+_TOLERANCE = 0.01  # of the rms sample, for the estimated error of the worst sample between two slownesses
+_MOST_HALVINGS = 12  # of a step in slowness; what is still wrong after those is modelled sample by sample
+_FEW = 3  # slownesses in a step, which cost no more to model than halving it would
+_SILENCE = 1e-6  # a reflection coefficient that is only rounding
+_WAVES_AT_ONCE = 1024  # so that their traces take some tens of megabytes
 
 
 @dataclass(frozen=True)
@@ -70,38 +76,77 @@ def _spaced_slownesses(section: _Section, wanted: Array, frequency: float) -> Ar
     return np.sqrt(np.interp(np.linspace(0, total[-1], math.ceil(total[-1])), total, trial))
 
 
-def _images(beds: Beds, section: _Section, slowness: Array, deepest: Array, frequency: float, fullwave: bool) -> Array:
-    """(plane wave, depth) responses, migrated down to each one's `deepest` sample, which is -1 if it is not used."""
-    tau = section.intercept_times(slowness)
-    latest = np.maximum(tau[np.arange(len(tau)), deepest], 0) * (deepest >= 0)
-    traces, time = plane_wave_traces(beds, *section.vectors(slowness), latest, frequency, fullwave)
-    images = np.zeros(tau.shape)
-    _plane_waves.fill_images(traces, (tau - time.o) / time.d, deepest, images)
-    return images
+def _step_of(slowness: Array, nodes: Array) -> Array:
+    """The number of the node below each slowness."""
+    return np.clip(np.searchsorted(nodes, slowness) - 1, 0, len(nodes) - 2)
 
 
-def _deepest_use(first: Array, width: int, count: int) -> Array:
-    """The last depth sample that needs each of `count` nodes, where (trace, depth) samples use `width` from `first`."""
-    used = np.zeros((count, first.shape[1]), bool)
-    used[first, np.arange(first.shape[1])] = True
-    starting = (used * np.arange(1, first.shape[1] + 1)).max(axis=1) - 1
-    padded = np.concatenate([np.full(width - 1, -1), starting])
-    return np.lib.stride_tricks.sliding_window_view(padded, width).max(axis=1)
+def _deepest_use(first: Array, sample: Array, width: int, count: int) -> Array:
+    """The last depth `sample` that needs each of `count` nodes, or -1, where each uses `width` nodes from `first`."""
+    starting = np.full(count + width - 1, -1)
+    np.maximum.at(starting, first + width - 1, sample)
+    return np.lib.stride_tricks.sliding_window_view(starting, width).max(axis=1)
 
 
-def _traces(beds: Beds, section: _Section, wanted: Array, frequency: float, fullwave: bool) -> Array:
-    """The samples whose slownesses are the (trace, depth) `wanted` ones."""
-    distinct = np.unique(wanted)
-    nodes = _spaced_slownesses(section, wanted, frequency)
-    if len(distinct) <= len(nodes):
-        which = np.searchsorted(distinct, wanted)
-        images = _images(beds, section, distinct, _deepest_use(which, 1, len(distinct)), frequency, fullwave)
-        return np.take_along_axis(images, which, axis=0)
-    first = np.clip(np.searchsorted(nodes, wanted) - STENCIL // 2, 0, len(nodes) - STENCIL)
-    images = _images(beds, section, nodes, _deepest_use(first, STENCIL, len(nodes)), frequency, fullwave)
-    traces = np.empty(wanted.shape)
-    _plane_waves.fill_between(nodes**2, images, wanted**2, first, traces)  # the response is even in slowness
-    return traces
+@dataclass(frozen=True)
+class _Imaging:
+    """The migrated response of some beds along one azimuth."""
+
+    beds: Beds
+    section: _Section
+    frequency: float
+    fullwave: bool
+
+    def images(self, slowness: Array, deepest: Array) -> Array:
+        """(plane wave, depth), down to each one's `deepest` sample."""
+        tau = self.section.intercept_times(slowness)
+        latest = np.maximum(tau[np.arange(len(tau)), deepest], 0) * (deepest >= 0)
+        px, py = self.section.vectors(slowness)
+        traces, time = plane_wave_traces(self.beds, px, py, latest, self.frequency, self.fullwave)
+        images = np.zeros(tau.shape)
+        _plane_waves.fill_images(traces, (tau - time.o) / time.d, deepest, images)
+        return images
+
+    def exactly(self, slowness: Array, sample: Array) -> Array:
+        """The value at each pair of a slowness and a depth sample."""
+        distinct, which = np.unique(slowness, return_inverse=True)
+        deepest = _deepest_use(which, sample, 1, len(distinct))
+        values = np.empty(len(slowness))
+        for start in range(0, len(distinct), _WAVES_AT_ONCE):
+            part = slice(start, start + _WAVES_AT_ONCE)
+            chosen = (which >= part.start) & (which < part.stop)
+            values[chosen] = self.images(distinct[part], deepest[part])[which[chosen] - start, sample[chosen]]
+        return values
+
+    def traces(self, wanted: Array) -> Array:
+        """The samples whose slownesses are the (trace, depth) `wanted` ones."""
+        sample = np.tile(np.arange(wanted.shape[1]), (len(wanted), 1))
+        distinct = np.unique(wanted)
+        nodes = _spaced_slownesses(self.section, wanted, self.frequency)
+        if len(distinct) <= len(nodes):
+            return self.exactly(wanted.ravel(), sample.ravel()).reshape(wanted.shape)
+
+        traces = np.empty(wanted.shape)
+        error = np.empty(wanted.shape)
+        images = np.empty((len(nodes), wanted.shape[1]))
+        is_new = np.ones(len(nodes), bool)
+        for _ in range(_MOST_HALVINGS):
+            step = _step_of(wanted, nodes)
+            first = np.clip(step + 1 - STENCIL // 2, 0, len(nodes) - STENCIL)
+            deepest = _deepest_use(first.ravel(), sample.ravel(), STENCIL, len(nodes))
+            images[is_new] = self.images(nodes[is_new], deepest[is_new])
+            # The response is even in slowness, and so is smoothest in its square.
+            _plane_waves.fill_between(nodes**2, images, wanted**2, first, traces, error)
+            wrong = np.unique(step[error > _TOLERANCE * np.sqrt(np.mean(traces**2)) + _SILENCE])
+            halved = wrong[np.bincount(_step_of(distinct, nodes))[wrong] > _FEW]
+            if not len(halved):
+                break
+            is_new = np.insert(np.zeros(len(nodes), bool), halved + 1, True)
+            images = np.insert(images, halved + 1, 0.0, axis=0)
+            nodes = np.insert(nodes, halved + 1, np.hypot(nodes[halved], nodes[halved + 1]) / math.sqrt(2))
+        if (left := np.isin(step, wrong)).any():
+            traces[left] = self.exactly(wanted[left], sample[left])
+        return traces
 
 
 def plane_wave_gather(
@@ -127,7 +172,7 @@ def plane_wave_gather(
         wanted = section.slownesses(layout.angle[chosen].astype(np.float64))
         critical = section.critical_slowness()
         unreached[chosen] = wanted >= critical
-        gather[chosen] = _traces(beds, section, np.minimum(wanted, critical), frequency, fullwave)
+        gather[chosen] = _Imaging(beds, section, frequency, fullwave).traces(np.minimum(wanted, critical))
 
     thread_map(fill, np.unique(direction).tolist())
     gather[unreached] = 0
