@@ -3,6 +3,7 @@
 
 sfazsegy file=line.sgy geometry=geometry.rsf > traces.rsf
 sfazsegy file=stack.sgy cube=y > cube.rsf
+sfazsegy file=velocity.sgy depth=y cube=y > velocity.rsf
 sfazsegy file=angles.sgy depth=y angle=37 azimuth=233 > gathers.rsf
 sfazsegy < traces.rsf tfile=headers.rsf geometry=geometry.rsf > same.rsf
 
@@ -24,6 +25,8 @@ def main() -> None:
     path = par.string("file")  # the SEG-Y or SU file
     cube = par.bool("cube")  # put the traces on regular axes; the default for angle gathers and for files from sfazsegywrite
     depth = par.bool("depth", False)  # the samples are in depth
+    depth_step = par.float("dz")  # depth step, where the header is wrong; it is read as thousandths, and holds at most 65.535
+    map_axes = par.bool("xy", False)  # make a cube on the axes x and y, from the CDP coordinates; its lines must run along them
     unit = par.string("unit")  # m or ft, where the file does not say or is wrong
     size = par.string("binsize")  # bin by coordinates, with this size or these two; done unasked if the headers have no bins
     rotation = par.float("rotation")  # direction in which crossline numbers grow, in degrees counter-clockwise from x
@@ -43,6 +46,7 @@ def main() -> None:
     moved["angle"] = par.string("angle")  # of the reflection angle, for angle gathers
     moved["azimuth"] = par.string("azimuth")  # of the azimuth, counter-clockwise from x, for angle gathers
     require((path is None) == ("tfile" in par), "give file=, the SEG-Y or SU file; or else tfile=, with traces as the input")
+    require(path or not (depth_step or map_axes), "dz= and xy= need file=; leave them out with tfile=")
     given = None
     if "table" in par:
         table = rsf.Input("table")  # a row for each trace, whose columns take the place of those from the headers
@@ -60,9 +64,9 @@ def main() -> None:
         from azaniso.segy.reading import SegyFile
 
         files.protect(path)
-        with SegyFile(path, depth, unit) as segy:
+        with SegyFile(path, depth, unit, depth_step) as segy:
             fields = segy.fields({name: byte for name, byte in moved.items() if byte}, angle_scale)
-            plan, geometry = segy.arranged(headers.geometry_of(fields, segy.unit, given, number_list(size, "binsize"), rotation), cube)
+            plan, geometry = segy.arranged(headers.geometry_of(fields, segy.unit, given, number_list(size, "binsize"), rotation), cube, map_axes)
             files.write_samples(output, (segy.axis, *plan.axes), segy.blocks(plan))
     if "geometry" in par:
         written = rsf.Output("geometry")  # the geometry table

@@ -21,6 +21,7 @@ from azaniso.medium.gridded import is_gridded, tilted_parameters
 from azaniso.medium.layers import Layers, layers_of
 from azaniso.medium.stiffness import faults
 
+_FASTEST_ROCK = 8500.0  # m/s, that of the upper mantle
 _NODES_AT_ONCE = 1 << 16  # about 100 MB of corners and their parameters
 
 
@@ -107,10 +108,10 @@ def _blended(corners: Mapping[str, Array], weight: Array) -> dict[str, Array]:
 
 def placed(model: Model, data: Places, flagged_ok: bool = False, subject: str = "gathers") -> Placed:
     """Find the model's columns under the data, and say which gathers lie outside it."""
-    points = points_on(model.places, data)
     is_layered = not is_gridded(model.first)
     if is_layered and (twins := _twins(model, data)) is not None:
         return Placed(model, Placement(twins[None], np.ones((1, len(twins)))), None, flagged_ok)
+    points = points_on(model.places, data, model.what)
     if is_layered and points is None and not model.places.columns:
         location_index(model.places.axes, data.axes, model.what)  # says why there are no twins
     return Placed(model, placement(model.places, data, model.what, subject), points, flagged_ok)
@@ -135,6 +136,8 @@ def _grid_layers(sampled: Sampled, what: str, unit: str, reach: float | None) ->
         )
         units.require_same_scale(depth.last, float(np.nanmean(values["vp0"])), f"the depths and velocities of {what}")
         _report_extent(depth, what, reach)
+        if grid.unit and np.nanmax(values["vp0"]) * units.length_factor(grid.unit, "m") > _FASTEST_ROCK:
+            warn(f"{what} is faster in places than any rock, in {grid.unit}/s; if it is in ft/s, state unit=ft/s")
     if reach:
         tally(
             scale * sampled.uneven_from <= reach,

@@ -89,7 +89,14 @@ def _twin(axis: Axis, position: int, model: Places, offered: list[_Coordinate]) 
     return None if clash else other
 
 
-def points_on(model: Places, data: Places) -> list[Array] | None:
+def _is_guess(axis: Axis, twin: _Coordinate) -> bool:
+    """Whether two coordinates were paired although their names leave room for doubt."""
+    kinds = {kind_of(axis.label), twin.kind}
+    # sfazmigrate measures Distance along an oblique line, from its start.
+    return len(kinds) > 1 and ("distance" in kinds or not (is_measured(axis) and twin.measured))
+
+
+def points_on(model: Places, data: Places, what: str) -> list[Array] | None:
     """Where each gather lies along each axis of the model, in that axis's terms; None if the data do not say."""
     offered = _coordinates(data)
     points = []
@@ -100,6 +107,9 @@ def points_on(model: Places, data: Places) -> list[Array] | None:
         twin = _twin(axis, position, model, offered)
         if twin is None:
             return None
+        if _is_guess(axis, twin):
+            own = axis.label or f"location axis {position + 1}"
+            warn(f"{own} of {what} is taken to be {twin.kind or 'that'} of the data; label both alike if it is")
         own_unit = axis.unit if units.is_length(axis.unit) else model.unit
         is_length = twin.measured or is_measured(axis)
         points.append(twin.values * (units.length_factor(twin.unit, own_unit) if is_length else 1.0))
@@ -140,10 +150,14 @@ def _report_outside(model: Places, data: Places, points: list[Array], what: str,
         f"all {subject} lie outside {what}: it covers {_extent(model.axes)}, and they {_extent(data.axes)}; "
         "check o, d and unit of both",
     )
+    _name_outside(outside, data, f"{subject} lie outside {what} ({_extent(model.axes)}) and take its edge")
+
+
+def _name_outside(outside: Array, data: Places, message: str) -> None:
     if outside.any():
         first, last = (describe_location(gather, data.axes) for gather in np.flatnonzero(outside)[[0, -1]])
         which = first if first == last else f" the first{first} and the last{last}"
-        tally(outside, f"{subject} lie outside {what} ({_extent(model.axes)}) and take its edge:{which}")
+        tally(outside, f"{message}:{which}")
 
 
 def _in_order(model: Places, data: Places, what: str) -> Placement:
@@ -153,9 +167,13 @@ def _in_order(model: Places, data: Places, what: str) -> Placement:
     fits = [axis.n for axis in own] == [axis.n for axis in other] or (is_listed and min(len(own), len(other)) == 1)
     refusal = (
         f"{what} ({_extent(model.axes)}) cannot be placed under the data ({_extent(data.axes)}); "
-        "give both the same kind of location axes with sfput, or one column for each gather"
+        "give both the same kind of location axes, with sfput or sfazsegy xy=y"
     )
     require(fits, refusal)
+    require(
+        not any(columns.canonical(axis.label) == "trace" for axis in own) or all(map(_is_list, other)),
+        f"{what} is a list of traces, which does not say where they lie; read it with sfazsegy cube=y",
+    )
     try:
         index = location_index(model.axes, data.axes, what)
     except AzanisoError:
@@ -171,10 +189,14 @@ def placement(model: Places, data: Places, what: str, subject: str = "gathers") 
         return Placement(np.zeros((1, data.count), dtype=int), np.ones((1, data.count)))
     for axis in model.axes:
         require(axis.d != 0 or axis.n == 1, f"the {axis.label or 'location'} step of {what} is 0; set it with sfput")
-    if (points := points_on(model, data)) is not None:
+    if (points := points_on(model, data, what)) is not None:
         _report_outside(model, data, points, what, subject)
         return between_nodes(model.axes, points)
-    if model.columns and shared_coordinates(model, data) is not None:
+    if model.columns and (shared := shared_coordinates(model, data)) is not None:
         index, weight = weights_between(model, data, what)
+        known, wanted = shared
+        margin = _ROUNDING * np.ptp(known, axis=0).max()
+        outside = ((wanted < known.min(axis=0) - margin) | (wanted > known.max(axis=0) + margin)).any(axis=1)
+        _name_outside(outside, data, f"{subject} lie outside {what} and take its nearest values")
         return Placement(index.T, weight.T)
     return _in_order(model, data, what)

@@ -12,7 +12,7 @@ from azaniso.core.machine import require_memory
 from azaniso.core.report import AzanisoError, require, require_choice, require_positive
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.core.volume import Volume
-from azaniso.medium.background_volume import depth_first, velocity_table
+from azaniso.medium.background_volume import depth_first, is_depth, velocity_table
 from azaniso.medium.layers import check_names, layer_parameters
 from azaniso.medium.stiffness import faults
 from azaniso.medium.tensor import TILTED
@@ -25,7 +25,10 @@ def is_gridded(table: Table) -> bool:
 
 
 def from_rows(table: Table, what: str) -> Table:
-    """A gridded model that came as text, with a row for each node, on its axes. Any other table as it is."""
+    """A gridded model that came as text, with a row for each node, or transposed, on its axes. Any other as it is."""
+    if not is_gridded(table) and "thickness" not in table and any(map(is_depth, table.axes)):
+        turned = {name: depth_first(Volume(table[name], table.axes), what) for name in table}
+        return Table({name: part.data for name, part in turned.items()}, next(iter(turned.values())).axes, table.unit)
     if is_gridded(table) or "thickness" in table or "depth" not in table:
         return table
     depths, number = np.unique(table["depth"], return_inverse=True)

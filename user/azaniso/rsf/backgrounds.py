@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from azaniso.core import columns
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.places import Places
 from azaniso.core.report import AzanisoError, require
@@ -71,7 +72,8 @@ def _on_disk(file: Input, what: str) -> Model | None:
         return Model(what, grid_places(axes), partial(_volume_columns, file._stored(), axes[0], files.stated_by(file)))
     names = table_format.field_names(file)
     axes = files.all_axes(file)[1:]
-    if count_of(axes[1:]) == 1 or axes[0].label != "Depth" or axes[1].label == "Location" or "vp0" not in names:
+    has_coordinates = set(names) & set(columns.LOCATION_COLUMNS)
+    if count_of(axes[1:]) == 1 or axes[0].label != "Depth" or has_coordinates or "vp0" not in names:
         return None
     unit = table_format.length_unit(file)
     stored = replace(file._stored(), length=len(names) * axes[0].n)

@@ -25,6 +25,7 @@ _BLOCK_SAMPLES = 1 << 23
 _BLOCK_LOCATIONS = 1 << 12
 
 Content = Volume | Table
+RankOf = Callable[[Sequence[Axis], bool], int | None]
 
 
 class Blocks(Protocol):
@@ -151,7 +152,7 @@ def table_survey(
     return Survey(table, rank_of(table.axes) or 1)
 
 
-def read_location(source: Input, rank_of: Callable[[Sequence[Axis], bool], int | None], location: int) -> Content:
+def read_location(source: Input, rank_of: RankOf, location: int) -> Content:
     """One location of a file, if `rank_of(axes, is_table)` says how many axes that takes; else all of the file."""
     is_table = table_format.is_table(source)
     rank = rank_of(files.all_axes(source)[int(is_table) :], is_table) if source._is_rsf else None
@@ -164,6 +165,22 @@ def read_location(source: Input, rank_of: Callable[[Sequence[Axis], bool], int |
     )
     source.skip(source.size() // total * location * (total > 1))
     return survey.read(range(location, location + 1))
+
+
+def read_locations(source: Input, rank_of: RankOf, locations: Sequence[int], total: int) -> Content:
+    """Some of the `total` locations that a file must have, in the order of the file."""
+    is_table = table_format.is_table(source)
+    rank = rank_of(files.all_axes(source)[int(is_table) :], is_table) if source._is_rsf else None
+    require(rank, f"{source.name} must be gathers or picks in RSF, with a location axis")
+    survey = Survey(source, rank or 0)
+    count = count_of(survey.locations)
+    require(count == total, f"{source.name} has {count} locations, and the table {total}; give those of one survey")
+    size = source.size() // count
+    samples = []
+    for location in sorted(locations):
+        source.skip(location * size - source._position)
+        samples.append(source.read(shape=size))
+    return survey._decoder(range(len(locations)))(np.concatenate(samples))
 
 
 class Spool:

@@ -14,20 +14,30 @@ from azaniso.core import units
 from azaniso.core.axis import Array, Axis, count_of, regular_axis
 from azaniso.core.locations import position_in_group
 from azaniso.core.machine import require_memory
-from azaniso.core.report import AzanisoError, require, tally
+from azaniso.core.report import AzanisoError, require, require_positive, tally, warn
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
 from azaniso.segy import axes_text, headers
 from azaniso.segy.layout import TRACE_HEADER, file_layout
+from azaniso.segy.map_axes import on_map_axes
 
 _DEAD, _DELAY, _INTERVAL, _TIME_SCALAR = 29, 109, 117, 215
+_FINEST_DEPTH_STEP = 0.25  # m or ft; finer than any image, so the header holds whole units
 _SU_OWN = 181  # from this byte on, SU has fields of its own
 
 
 class SegyFile:
     """An open file, with its vertical `axis` and the `unit` of its coordinates."""
 
-    def __init__(self, path: str | os.PathLike[str], depth: bool = False, unit: str | None = None) -> None:
+    def __init__(
+        self,
+        path: str | os.PathLike[str],
+        depth: bool = False,
+        unit: str | None = None,
+        depth_step: float | None = None,
+    ) -> None:
+        require_positive(dz=depth_step)
+        require(depth or depth_step is None, "dz= is for samples in depth; add depth=y")
         self._path = os.fspath(path)
         self._layout = layout = file_layout(self._path)
         require(not unit or units.is_length(unit), f"unit={unit} is not a unit of length; use m, km or ft")
@@ -47,6 +57,9 @@ class SegyFile:
                 f"{self._path} is cut: it holds {layout.traces} of its {count_of(self.stored[1:])} traces; copy it again"
             )
         step = (int(self.field(_INTERVAL)[0]) % 65536 or binary.get(segyio.BinField.Interval, 0) % 65536) / 1000
+        step = depth_step or step
+        if depth and not (depth_step or self.stored or self.unit == "km") and 0 < step < _FINEST_DEPTH_STEP:
+            warn(f"the depth step is {step:g}, as its header counts thousandths; if it means {1000 * step:g}, give dz=")
         require(step or self.stored, f"{self._path} states no sample interval; correct its headers")
         scalar = 0 * self.field(_DELAY) if layout.is_su else self.field(_TIME_SCALAR)
         delay = self.field(_DELAY) * headers.scale_factor(
@@ -62,7 +75,7 @@ class SegyFile:
         self.axis = Axis(
             length, float(delay.min()) / scale, step / scale, *(("Depth", self.unit) if depth else ("Time", "s"))
         )
-        if self.stored and self.stored[0].n == length:
+        if self.stored and self.stored[0].n == length and depth_step is None:
             self.axis = self.stored[0]
 
     def field(self, where: int | str) -> Array:
@@ -105,8 +118,11 @@ class SegyFile:
         traces[self._dead[numbers]] = 0
         return traces
 
-    def arranged(self, geometry: Table, cube: bool | None) -> tuple[Arrangement, Table]:
+    def arranged(self, geometry: Table, cube: bool | None, map_axes: bool = False) -> tuple[Arrangement, Table]:
         """The traces as they are, or on regular axes; and the geometry that goes with that."""
+        if map_axes:
+            require(cube is not False, "xy=y puts the traces on regular axes; leave out cube=n")
+            return _cube(geometry, map_axes=True)
         numbers = np.arange(self._layout.traces)
         if cube is not False and len(self.stored) > 1 and count_of(self.stored[1:]) == len(numbers):
             return Arrangement(numbers, numbers, self.stored[1:]), geometry
@@ -126,8 +142,10 @@ class SegyFile:
         self._file.close()
 
 
-def _cube(geometry: Table) -> tuple[Arrangement, Table]:
+def _cube(geometry: Table, map_axes: bool = False) -> tuple[Arrangement, Table]:
     location, places = gathers_in(geometry)
+    if map_axes:
+        places = on_map_axes(places)
     names = ["angle", "azimuth"] if "angle" in geometry else ["offset"] if np.ptp(geometry["offset"]) > 0 else []
     require("angle" not in geometry or "azimuth" in geometry, "angle= needs azimuth=, the byte of the azimuth")
     distinct = [np.unique(geometry[name], return_inverse=True) for name in names]
@@ -163,6 +181,8 @@ def read_segy(
     bin_size: Sequence[float] | None = None,
     rotation: float | None = None,
     angle_scale: float = 1.0,
+    depth_step: float | None = None,
+    map_axes: bool = False,
 ) -> tuple[Volume, Table]:
     """Read a SEG-Y or SU file, in either byte order, as traces and their geometry.
 
@@ -176,12 +196,14 @@ def read_segy(
     depth, unit : the samples are in depth; and the unit of length, where the file does not state it or is wrong.
     bin_size, rotation : bin by coordinates. That is also done, with sizes from the survey, if no bins are stated.
     angle_scale : degrees for each unit of the angle and azimuth fields.
+    depth_step : in the unit of length. By default it is the header's interval over 1000, which cannot exceed 65.535.
+    map_axes : make a cube whose location axes are x and y, from the CDP coordinates. Its lines must run along them.
     """
-    with SegyFile(path, depth, unit) as file:
+    with SegyFile(path, depth, unit, depth_step) as file:
         geometry = headers.geometry_of(
             file.fields(header_bytes or {}, angle_scale), file.unit, table, bin_size, rotation
         )
-        plan, geometry = file.arranged(geometry, cube)
+        plan, geometry = file.arranged(geometry, cube, map_axes)
         require_memory(8 * file.axis.n * count_of(plan.axes), f"reading {path}")
         axes = (file.axis, *plan.axes)
         return Volume(
