@@ -10,6 +10,8 @@ The kind of plot follows from the file unless kind= names it:
   picks       residual moveout against angle and azimuth
   velocities  V2 and V4 against azimuth
   harmonics   their Fourier terms
+  sectors     V2, V4, alpha2 and alpha4 in each azimuth sector
+  reliability the gathers where the table other= is most and least reliable, with picks
   map         fracture direction and intensity, faded by reliability
   layers      a layer table against depth
   cmp         a CMP gather
@@ -27,7 +29,7 @@ from pathlib import Path
 
 from azaniso import rsf
 from azaniso.core.report import require, require_choice, require_within
-from azaniso.rsf import cmp_survey, datapath, survey
+from azaniso.rsf import cmp_survey, datapath, files, survey
 from azaniso.rsf.output import Destination
 
 
@@ -66,15 +68,21 @@ def main() -> None:
         truth = rsf.Input("truth")  # true values, or true layers, to draw beside a table
         inputs["truth"] = truth
     if "other" in par:
-        other = rsf.Input("other")  # a second file of the same kind, to compare
+        other = rsf.Input("other")  # a second file of the same kind, to compare; for kind=reliability, the fitted table
         inputs["other"] = other
     source = rsf.Input()
 
-    from azaniso.plots import dispatch, style
+    from azaniso.plots import dispatch, gathers, style
 
     geometry_table = cmp_survey.read_geometry(inputs.pop("geometry")) if "geometry" in inputs else None
     rank = dispatch.rank_to_show(kind, geometry_table)
-    contents = {name: survey.read_location(file, rank, location or 0) for name, file in {"content": source, **inputs}.items()}
+    if kind == "reliability":
+        require(location is None, "kind=reliability chooses its two locations; leave out location=")
+        fitted = files.read_table(inputs.pop("other")) if "other" in inputs else None
+        shown = gathers.reliability_extremes(fitted, row)
+        contents = {"other": fitted, **{name: survey.read_locations(file, rank, shown.locations, shown.count) for name, file in {"content": source, **inputs}.items()}}
+    else:
+        contents = {name: survey.read_location(file, rank, location or 0) for name, file in {"content": source, **inputs}.items()}
     further = [survey.read_location(rsf.Input(Path(name)), rank, location or 0) for name in more.split(",")] if more else []
     figure = dispatch.plot(**contents, more=further, kind=kind, geometry=geometry_table, location=location, row=row, title=title, clip=clip, compass=bearings, window=(low, high), columns=wanted.split(",") if wanted else None, names=names.split(":") if names else None)  # type: ignore[arg-type]
     output = Destination()

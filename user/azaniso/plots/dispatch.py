@@ -17,6 +17,8 @@ _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "gather": gathers.gather_figure,
     "picks": gathers.picks_figure,
     "velocities": velocities.velocity_figure,
+    "sectors": velocities.sectors_figure,
+    "reliability": gathers.reliability_figure,
     "harmonics": velocities.harmonics_figure,
     "map": maps.map_figure,
     "layers": profiles.layers_figure,
@@ -47,6 +49,8 @@ def _volume_kind(axes: Sequence[Axis], geometry: Table | None) -> str:
 def _table_kind(table: Table, one_location: bool) -> str:
     if all(name in table for name in ("depth", "angle", "azimuth")):
         return "picks"
+    if "alpha2" in table and "v2" in table:
+        return "sectors"
     if [axis.label for axis in table.axes] == ["Angle", "Azimuth"]:
         return "directions"
     if "fold" in table or surveys.is_geometry(table):
@@ -77,7 +81,7 @@ def rank_to_show(kind: str | None, geometry: Table | None) -> Callable[[Sequence
             return None
         if shown == "cmp":
             return None if geometry is not None else 3 if _volume_kind(axes, None) == "cmp" else 2
-        return 3 if shown in ("gather", "semblance") and geometry is None else 2
+        return 3 if shown in ("gather", "reliability", "semblance") and geometry is None else 2
 
     return rank
 
@@ -108,7 +112,7 @@ def plot(
     kind : one of those that `sfazplot` lists; by default the one that fits.
     geometry, picks, predicted : the geometry of irregular gathers, and picks to draw over them.
     truth : true values, or true layers, to draw beside a table.
-    other, more : a second volume or table to compare, and further volumes.
+    other, more : a second volume or table to compare, and further volumes. "reliability" ranks by the table `other`.
     location, row : which location to show, from 0, and which layer, horizon or depth sample to map, from 1.
     columns : which to show of a table.
     title, names : of the figure, and of its panels or curves.

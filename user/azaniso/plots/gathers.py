@@ -1,14 +1,17 @@
 """Angle gathers and their picks."""
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from azaniso.core.angle_gathers import angle_layout
-from azaniso.core.axis import Array
+from azaniso.core.axis import Array, count_of
+from azaniso.core.locations import by_location, describe_location
 from azaniso.core.report import require
-from azaniso.core.table import Table
+from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.core.volume import Volume
 from azaniso.plots import style
 from azaniso.plots.style import Request
 
@@ -35,26 +38,78 @@ def _overlay(axes: Any, request: Request, order: Array, unit: str) -> None:
                 axes.plot(horizon[order], label=None if k else label, **look)
 
 
+def _draw_gather(axes: Any, request: Request, volume: Volume, clip: float | None, overlaid: bool) -> float:
+    """Traces in order of angle, so that the azimuth goes round and round as in a spiral gather. Returns the clip."""
+    layout = angle_layout(volume.axes, request.geometry)
+    order = np.lexsort((layout.azimuth % 360, layout.angle))
+    gather = volume.data.reshape(-1, len(order), layout.depth.n)[request.index_among(layout.locations), order]
+    clip = clip or request.clip_of(gather)
+    extent = (-0.5, len(order) - 0.5, *style.edges(layout.depth)[::-1])
+    axes.imshow(gather.T, cmap="gray_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto")
+    if overlaid:
+        _overlay(axes, request, order, layout.unit)
+    if axes.get_subplotspec().is_first_col():
+        axes.set_ylabel(style.axis_label(layout.depth) or "Depth")
+    angles = layout.angle[order]
+    ticks = np.arange(np.ceil(angles[0] / 5) * 5, angles[-1] + 1e-6, 10 if np.ptp(angles) > 25 else 5)
+    axes.set_xticks(np.searchsorted(angles, ticks - 1e-6), [f"{tick:g}" for tick in ticks])
+    gap = "\n" if axes.get_gridspec().ncols > 2 else " "
+    axes.set_xlabel(f"Reflection angle (deg),{gap}with the azimuth going round")
+    axes.set_ylim(request.depth_limits(layout.depth))
+    return clip
+
+
 def gather_figure(request: Request) -> Figure:
-    """Traces in order of angle, so that the azimuth goes round and round as in a spiral gather."""
+    """One location of each volume, side by side, with any picks over the first."""
     volumes = request.volumes
     figure, grid = style.panels(1, len(volumes), 10, 5.5, sharey=True)
     clip = None
     for k, (axes, volume) in enumerate(zip(grid[0], volumes, strict=True)):
-        layout = angle_layout(volume.axes, request.geometry)
-        order = np.lexsort((layout.azimuth % 360, layout.angle))
-        gather = volume.data.reshape(-1, len(order), layout.depth.n)[request.index_among(layout.locations), order]
-        clip = clip or request.clip_of(gather)
-        extent = (-0.5, len(order) - 0.5, *style.edges(layout.depth)[::-1])
-        axes.imshow(gather.T, cmap="gray_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto")
-        if k == 0:
-            _overlay(axes, request, order, layout.unit)
-            axes.set_ylabel(style.axis_label(layout.depth) or "Depth")
-        angles = layout.angle[order]
-        ticks = np.arange(np.ceil(angles[0] / 5) * 5, angles[-1] + 1e-6, 10 if np.ptp(angles) > 25 else 5)
-        axes.set_xticks(np.searchsorted(angles, ticks - 1e-6), [f"{tick:g}" for tick in ticks])
-        axes.set(xlabel="Reflection angle (deg), with the azimuth going round", ylim=request.depth_limits(layout.depth))
+        clip = _draw_gather(axes, request, volume, clip, overlaid=k == 0)
         axes.set_title(request.name(k, *(("Before", "After") if len(volumes) > 1 else ())))
+    style.legend_below(figure, grid[0, 0])
+    return figure
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """The most and then the least reliable of the `count` locations of a table, with a title for each."""
+
+    locations: tuple[int, int]
+    titles: tuple[str, ...]
+    count: int
+
+
+def reliability_extremes(fitted: Volume | Table | None, row: int | None) -> Extremes:
+    """Among the locations where this row, from 1, was measured."""
+    require(isinstance(fitted, Table), "kind=reliability needs other=, the table that holds the reliability; give it")
+    assert isinstance(fitted, Table)
+    table = by_location(fitted, "Row", "other=")
+    need_columns(table, "other=", "reliability")
+    row = table.axes[0].n if row is None else row
+    require(1 <= row <= table.axes[0].n, f"row={row} is not among the table's {table.axes[0].n} rows, from 1")
+    reliability = rows_of(table, "reliability")[:, row - 1]
+    measured = np.flatnonzero(np.isfinite(reliability + rows_of(table, "aniso", 0.0)[:, row - 1]))
+    require(len(measured) > 1, "kind=reliability needs two measured locations; use kind=gather for one")
+    ranked = measured[np.argsort(reliability[measured], kind="stable")]
+    chosen = (int(ranked[-1]), int(ranked[0]))
+    titles = tuple(f"Reliability {reliability[k]:.2f}{describe_location(k, table.axes[1:])}" for k in chosen)
+    return Extremes(chosen, titles, len(reliability))
+
+
+def reliability_figure(request: Request) -> Figure:
+    """The gathers with the highest and the lowest reliability, and their picks: Figure 8 of Korkidi et al."""
+    extremes = reliability_extremes(request.other, request.row)
+    (volume,) = replace(request, other=None, more=()).volumes
+    count = count_of(angle_layout(volume.axes, request.geometry).locations)
+    # The program reads those two gathers alone, in the order of the file.
+    held = sorted(extremes.locations) if count == 2 else range(count)
+    require(count in (2, extremes.count), f"other= has {extremes.count} locations and the gathers {count}")
+    figure, grid = style.panels(1, 2, 10, 5.5, sharey=True)
+    clip = None
+    for k, (axes, location) in enumerate(zip(grid[0], extremes.locations, strict=True)):
+        clip = _draw_gather(axes, replace(request, location=held.index(location)), volume, clip, overlaid=True)
+        axes.set_title(request.name(k, *extremes.titles))
     style.legend_below(figure, grid[0, 0])
     return figure
 

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from azaniso.core.axis import Array
+from azaniso.core.axis import Array, padded
 from azaniso.core.locations import by_location
 from azaniso.core.report import require
-from azaniso.core.table import Table
+from azaniso.core.table import Table, need_columns
 from azaniso.medium import harmonics
 from azaniso.medium.effective import exact_effective, series_of
 from azaniso.medium.harmonics import FOURTH, SECOND
@@ -70,6 +71,55 @@ def velocity_figure(request: Request) -> Figure:
     for axes, name in zip(grid[:, 0], ("V₂", "V₄"), strict=True):
         axes.set_ylabel(style.column_label("v2h", request.table, name))
     style.legend_below(figure, grid[0, 0])
+    return figure
+
+
+def _true_curves(request: Request, azimuth: Array, count: int) -> dict[str, Array]:
+    """(horizon, azimuth) V2 and V4 of `truth`; none without it."""
+    if request.truth is None:
+        return {}
+    table = request.at_location(by_location(request.truth, "Row", "truth=")).to_unit(request.table.unit)
+    coefficients = series_of(exact_effective(table) if "thickness" in table else table, "truth=").coefficients[0]
+    require(len(coefficients) == count, f"truth= has {len(coefficients)} rows and the sectors {count} horizons")
+    second, fourth = harmonics.evaluate(coefficients[:, None], azimuth)
+    return {"v2": np.sqrt(second), "v4": np.where(fourth > 0, fourth, np.nan) ** 0.25}
+
+
+def sectors_figure(request: Request) -> Figure:
+    """V2 and V4 in each azimuth sector, and their residuals from the background, with two standard errors."""
+    need_columns(request.table, "the table of sectors", "azimuth", "v2", "v4", "alpha2", "alpha4")
+    sectors = request.table
+    if sectors.axes[0].label != "Azimuth":  # as text, which lists them row by row
+        from azaniso.moveout.picks import gridded_picks
+
+        sectors = gridded_picks(sectors.assign(depth=0.0, angle=0.0), "the table of sectors")
+    sectors = request.at_location(Table(sectors.columns, padded(sectors.axes, 2), sectors.unit), 2)
+    count = sectors.axes[1].n
+    azimuth = np.linspace(0, 180, 181)
+    true = _true_curves(request, azimuth, count)
+    figure, grid = style.panels(3, count, 1 + 2.9 * count, 7.2, sharex=True, sharey="row")
+
+    def draw(axes: Axes, name: str, horizon: int, colour: str, label: str, scale: float = 1.0) -> None:
+        error = 2 * scale * sectors[f"{name}_std"][horizon] if f"{name}_std" in sectors else None
+        where = sectors["azimuth"][horizon] % 180
+        look = {"fmt": "o", "ms": 3, "elinewidth": 0.7, "color": colour, "label": label}
+        axes.errorbar(where, scale * sectors[name][horizon], error, **look)
+
+    for horizon, (second, fourth, residual) in enumerate(grid.T):
+        for axes, name in ((second, "v2"), (fourth, "v4")):
+            if true:
+                axes.plot(azimuth, true[name][horizon], color=style.BLUE, label="true")
+            draw(axes, name, horizon, style.RED, "by sector, with two standard errors")
+        residual.axhline(0, color="0.7", lw=0.7)
+        draw(residual, "alpha2", horizon, style.GREEN, "α₂", 100)
+        draw(residual, "alpha4", horizon, style.PURPLE, "α₄", 100)
+        second.set_title(f"Horizon {horizon + 1}")
+        residual.set(xlim=(0, 180), xticks=range(0, 181, 45), xlabel="Slowness azimuth (deg)")
+    grid[0, 0].set_ylabel(style.column_label("v2", sectors, "V₂"))
+    grid[1, 0].set_ylabel(style.column_label("v4", sectors, "V₄"))
+    grid[2, 0].set_ylabel("Change from the background (%)")
+    entries = [entry for axes in grid[::2, 0] for entry in axes.get_legend_handles_labels()[0]]
+    figure.legend(handles=entries, loc="outside lower center", ncols=min(len(entries), 2 * count))
     return figure
 
 
