@@ -8,7 +8,7 @@ import numpy as np
 from azaniso.core import columns, units
 from azaniso.core.axis import Array
 from azaniso.core.report import require, warn
-from azaniso.core.table import Table, need_columns
+from azaniso.core.table import Table
 from azaniso.medium.fractures import fractured
 
 _OF_BOTH_PLANES = ("delta", "eps", "gamma")
@@ -40,7 +40,8 @@ def _named_columns(fractures: Table, unit: str) -> dict[str, Array]:
             named[usual] = fractures[name].ravel() * units.length_factor(boundary[2] or fractures.unit, unit)
         else:
             named[name] = fractures[name].ravel()
-    need_columns(Table(named), "fractures=", "top", "base")
+    for name in ("top", "base"):
+        require(name in named, f"fractures= has no column {name} that holds only numbers; give each interval's {name}")
     if unused := [name for name in named if name not in (*_USED, *columns.ROW_KEYS)]:
         warn(f"fractures=: ignored {', '.join(unused)}; an interval sets only its direction and its anisotropy")
     return named

@@ -23,7 +23,9 @@ from azaniso.modelling._plane_waves import STENCIL
 # Converted waves, which migration does not flatten, need it so small.
 _PERIODS_PER_NODE = 0.3
 _TRIAL_SLOWNESSES = 48  # at which that change is measured
-_TOLERANCE = 0.01  # of the rms sample, for the estimated error of the worst sample between two slownesses
+# Of the rms sample, for the estimated error of the worst sample between two slownesses. At the kink of a critical
+# angle the estimate is several times too low.
+_TOLERANCE = 0.005
 _MOST_HALVINGS = 12  # of a step in slowness; what is still wrong after those is modelled sample by sample
 _FEW = 3  # slownesses in a step, which cost no more to model than halving it would
 _SILENCE = 1e-6  # a reflection coefficient that is only rounding

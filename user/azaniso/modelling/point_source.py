@@ -16,11 +16,17 @@ from azaniso.core._sinc import TAPS
 from azaniso.core.axis import Array, Axis
 from azaniso.core.machine import require_memory, thread_map
 from azaniso.medium.reflectivity import RICKER_BAND, RICKER_REACH, Beds, plane_wave_traces, vertical_slownesses
-from azaniso.medium.stiffness import C11, C22, C33
+from azaniso.medium.stiffness import C11, C22, C33, C55
 from azaniso.modelling._point_source import fill_hankel
 
 _STRONG_BAND = 2.2  # times the peak frequency, where the spectrum is down to a tenth; azimuths are counted for it
-_TAPER_FROM = math.radians(72)  # take-off angle; a sum that ended abruptly at grazing would leave a false linear event
+_PAST_GRAZING = 0.5  # the sum goes on to cosh of this times the grazing slowness, where the waves have decayed
+_FLUID_TAPER = math.radians(18)  # of take-off angle before grazing, where the sum ends in a fluid
+_FLUID = 1e-4  # (vs0 / vp0)², below which a bed is one
+# Waves that graze along a thick bed travel farthest, and need the finest sampling. With fewer beds than this it is
+# refined in proportion, up to `_FINEST` times, which few beds make cheap.
+_MANY_BEDS = 64
+_FINEST = 3.0
 _FADE = 2.0  # periods past the last time, over which the plane waves' traces fade out
 _BESSEL_STEP = 0.05  # linear interpolation in a table this fine is good to 3e-4
 _RADII_PER_WAVELENGTH = 2.5  # at the highest frequency and slowness
@@ -53,38 +59,54 @@ class ShotField:
         return traces
 
 
+def _refinement(beds: Beds) -> float:
+    return min(max(_MANY_BEDS / len(beds.thickness), 1.0), _FINEST)
+
+
+def _fading(position: Array, start: float, end: float) -> Array:
+    """1 up to `start`, and smoothly down to 0 at `end`."""
+    return np.cos(math.pi / 2 * np.clip((position - start) / (end - start), 0, 1)) ** 2
+
+
 def _slownesses(beds: Beds, farthest: float, last: float, frequency: float) -> tuple[Array, Array]:
     """Slownesses evenly spaced in take-off angle, and their weights p dp.
 
     Summing over a step dp repeats the source at a distance 1 / (frequency dp), which must be too far to be heard.
+    A sum that ends at grazing leaves a false linear event, so it goes on into the evanescent waves. In a fluid it must
+    not, for the pole of the Scholte wave lies just beyond.
     """
     horizontal = np.sqrt(beds.stiffness[:, [C11, C22]])
     grazing = 1 / horizontal[0].min()
     heard = np.cumsum(2 * beds.thickness / np.sqrt(beds.stiffness[:, C33])) <= last
     distance = farthest + last * horizontal[: np.count_nonzero(heard) + 1].max()
-    count = math.ceil(math.pi / 2 * grazing * RICKER_BAND * frequency * distance)
+    count = math.ceil(math.pi / 2 * grazing * RICKER_BAND * frequency * distance * _refinement(beds))
     require_memory(1e3 * count, "the plane waves")
     step = math.pi / 2 / count
-    angle = step * np.arange(count)
-    taper = np.cos(math.pi / 2 * np.maximum(angle - _TAPER_FROM, 0) / (math.pi / 2 - _TAPER_FROM)) ** 2
-    weight = np.sin(angle) * np.cos(angle) * taper * step
-    weight[0] = step**2 / 12  # the end correction of the trapezoidal rule, without which a flat event is left over
-    return grazing * np.sin(angle), grazing**2 * weight
+    angle = step * np.arange(count + 1)
+    weight = np.sin(2 * angle) / 2 * step
+    # The end corrections of the trapezoidal rule. Without the first, a flat event is left over.
+    weight[0] = step**2 / 12
+    weight[-1] = step**2 / 6
+    if beds.stiffness[0, C55] < _FLUID * beds.stiffness[0, C33]:
+        return grazing * np.sin(angle), grazing**2 * weight * _fading(angle, angle[-1] - _FLUID_TAPER, angle[-1])
+    beyond = np.arange(step, _PAST_GRAZING, step)
+    evanescent = np.sinh(2 * beyond) / 2 * step * _fading(beyond, _PAST_GRAZING / 2, _PAST_GRAZING)
+    return grazing * np.append(np.sin(angle), np.cosh(beyond)), grazing**2 * np.append(weight, evanescent)
 
 
-def _azimuth_count(beds: Beds, grazing: float, last: float, frequency: float) -> int:
+def _azimuth_count(beds: Beds, largest: float, last: float, frequency: float) -> int:
     """Enough azimuths over 180 degrees to follow the change of the P-wave's intercept times."""
     if beds.is_azimuthally_isotropic:
         return 1
     turn = np.linspace(0, math.pi, _TRIAL_AZIMUTHS, endpoint=False)[:, None]
-    slowness = np.linspace(0, grazing, _TRIAL_SLOWNESSES)
+    slowness = np.linspace(0, largest, _TRIAL_SLOWNESSES)
     q = vertical_slownesses(beds, slowness * np.cos(turn), slowness * np.sin(turn))[..., :-1]
     tau = np.cumsum(2 * beds.thickness[:-1] * np.nan_to_num(q), axis=-1)
     # A wave that is evanescent at every azimuth tunnels through no more than about a wavelength.
     barrier = np.cumsum(beds.thickness[:-1] * np.isnan(q).all(axis=0), axis=-1)
-    heard = (tau.min(axis=0) <= last) & (barrier * grazing * frequency < 1)
+    heard = (tau.min(axis=0) <= last) & (barrier * largest * frequency < 1)
     spread = np.where(heard, np.ptp(tau, axis=0), 0).max()
-    return _LEAST_AZIMUTHS + math.ceil(2 * math.pi * _STRONG_BAND * frequency * spread)
+    return _LEAST_AZIMUTHS + math.ceil(2 * math.pi * _STRONG_BAND * frequency * spread * math.sqrt(_refinement(beds)))
 
 
 def _bessel_table(largest: float, harmonics: int) -> Array:
@@ -114,7 +136,7 @@ def _spectra(
     traces, tau = plane_wave_traces(
         beds, slowness * math.cos(turn), slowness * math.sin(turn), latest, frequency, fullwave
     )
-    window = np.cos(math.pi / 2 * np.clip((tau.values - last) / fade, 0, 1)) ** 2 * tau.d
+    window = _fading(tau.values, last, last + fade) * tau.d
     phase = np.outer(omega, tau.values).astype(np.float32)
     weighted = (traces * window.astype(np.float32)).T
     return np.cos(phase) @ weighted + 1j * (np.sin(phase) @ weighted)

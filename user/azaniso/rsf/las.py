@@ -77,9 +77,8 @@ def _parsed(raw: bytes, name: str) -> _Log:
     try:
         log = lasio.read(io.StringIO(text, newline=None), null_policy="common")
     except Exception as error:  # lasio raises whatever its parsing runs into
-        raise AzanisoError(
-            f"{name} is cut or is not a LAS file: {str(error).splitlines()[-1:] or type(error).__name__}"
-        ) from None
+        cause = (str(error).splitlines() or [type(error).__name__])[-1].strip("'")
+        raise AzanisoError(f"{name} is cut or is not a LAS file: {cause}") from None
     require(len(log.curves), f"{name} is cut or is not a LAS file: it has no curves")
     index = log.curves[0]
     require(index.data.dtype.kind == "f" and index.data.size, f"{name} has depths that are not numbers, or none")
