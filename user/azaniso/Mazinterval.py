@@ -3,9 +3,10 @@
 
 sfazinterval < local.rsf background=background.csv picks=picks.rsf > model.rsf
 
-vp0 comes from the background. Layers have delta2 <= delta1, so azimuth is the slow NMO
-direction and strike the fast one. With picks=, each location is fitted to its picks with
-exact kinematics, which is the more accurate way, above all for eps and delta3.
+vp0 comes from the background, and delta and eps are relative to it at each depth.
+Layers have delta2 <= delta1, so azimuth is the slow NMO direction and strike the fast one.
+With picks=, each location is fitted to its picks with exact kinematics, which is the more
+accurate way, above all for eps and delta3.
 """
 
 from functools import partial

@@ -159,7 +159,8 @@ def generalized_dix(
         local = _constrained(series, covariance, 1.0 if damp is None else damp, smoother, _shared_variance(table))
     coefficients = np.where(np.isnan(differences.coefficients), np.nan, local.coefficients)
     local = Series(series.t0, coefficients, local.covariance)
-    coefficients[thin_beds.has_loose_fourth_order(table, local), FOURTH] = np.nan
+    is_loose = thin_beds.has_loose_fourth_order(table, local)
+    coefficients[is_loose, FOURTH] = np.nan
 
     known = np.isfinite(series.t0 + series.coefficients[..., :3].sum(axis=-1))
     measured = known & above(known, True)
@@ -172,6 +173,9 @@ def generalized_dix(
     tally(
         flag == UNRESOLVED,
         "layers are too thin for events that interfere, and are NaN with flag 3; give fewer horizons, or use sfazlayers",
+    )
+    tally(
+        is_loose & (flag == GOOD), "layers keep the second order alone: their events interfere too much for the fourth"
     )
     values = series_columns(local, reliability=np.zeros(dt.shape), dt=dt, flag=flag, order=order)
     if "interference" in table and "aniso_std" in values:

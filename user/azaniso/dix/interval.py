@@ -6,6 +6,7 @@ from azaniso.core import units
 from azaniso.core.axis import Array
 from azaniso.core.locations import at_locations, by_location
 from azaniso.core.machine import thread_map
+from azaniso.core.places import places_of
 from azaniso.core.report import require, require_within, tally
 from azaniso.core.table import Table, rows_of
 from azaniso.dix import thin_beds, unknowns
@@ -106,12 +107,14 @@ def _refine_all(
     t0 = rows_of(table, "t0")
     interferes = rows_of(table, "interference", 0.0) > 0
 
-    def interval_of(i: int, k: int, data: Intercepts) -> Interval:
+    def interval_of(i: int, k: int, horizons: list[Intercepts]) -> Interval:
+        data = horizons[k]
+        slowness = max(np.sqrt(deeper.p2.max()) for deeper in horizons[k:])
         here = slice(i, i + 1)
         migrated = given.background.at(here)
         times = migrated.overlap(t0[here, k] - result["dt"][here, k], t0[here, k])
         smooth = smooth_errors(given, data, bases[k], here)
-        return Interval(sublayers(migrated.vp0[0], times[0]), data, smooth, bool(interferes[i, k]))
+        return Interval(sublayers(migrated.vp0[0], times[0], slowness), data, smooth, bool(interferes[i, k]))
 
     def refine_location(i: int) -> bool:
         horizons = [given.intercepts(base, slice(i, i + 1)) for base in bases]
@@ -120,7 +123,7 @@ def _refine_all(
         if good.stop:
             six = result["unknowns"][i, good]
             start = np.column_stack([six, unknowns.bearable_shear(six, start_shear[i, good]), result["dt"][i, good]])
-            fit = refine(start, [interval_of(i, k, horizons[k]) for k in range(good.stop)], fixed)
+            fit = refine(start, [interval_of(i, k, horizons[good]) for k in range(good.stop)], fixed)
             moved = np.abs(np.cumsum(fit.layers[:, TIME] - start[:, TIME])) / np.cumsum(start[:, TIME])
             result["unknowns"][i, good], result["covariance"][i, good] = (
                 fit.layers[:, :SHEAR],
@@ -158,8 +161,8 @@ def interval_model(
     Returns
     -------
     A layer table with delta2 <= delta1, so `azimuth` is the slow NMO direction and `strike` the fast one. It also
-    has `aniso` (percent), `reliability`, standard errors (`aniso_std`, ...), and `misfit`: how far the eight are from any one
-    orthorhombic layer, in standard errors. Where `order` is 2 and no picks are given, eta is the background's.
+    has `aniso` (percent), `reliability`, standard errors (`aniso_std`, ...), and `misfit`: how far the eight are from
+    any one orthorhombic layer, in standard errors. Where `order` is 2 and no picks are given, eta is the background's.
     A layer with a `flag` is NaN.
     """
     require_within(0, 0.8, vsvp=vsvp)
@@ -169,7 +172,7 @@ def interval_model(
     table = table.to_unit(table.unit or unit_of(background))
     series = series_of(table, "the per-layer table")
     dt = rows_of(table, "dt").copy() if "dt" in table else np.diff(series.t0, axis=1, prepend=0)
-    migrated = layers_at(background, "background=", table.axes[1:], table.unit)
+    migrated = layers_at(background, "background=", places_of(table), table.unit)
     powers = migrated.vp0[..., None] ** (2 * POWER)
     vp0, own_shear, scale, own_coefficients = (
         _between(migrated, values, series.t0 - dt, series.t0)

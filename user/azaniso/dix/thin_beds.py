@@ -9,17 +9,21 @@ from azaniso.core.axis import Array, Axis
 from azaniso.core.report import warn
 from azaniso.core.table import Table, rows_of
 from azaniso.dix.unknowns import RANDOM_AZIMUTH
+from azaniso.medium import harmonics
 from azaniso.medium.effective import Series
 from azaniso.moveout.noise import masked_median
 
 # In wavelengths. Closer events share their windows; a thicker layer is worth having even if it is poorly measured.
 _THINNEST = 2.0
-_THICK_ENOUGH = 6.0
-_WANTED_ERROR = 0.5  # points of anisotropy: a layer so well measured needs no thickening
+_THICK_ENOUGH = 5.0
+# A layer so well measured needs no thickening.
+_WANTED_ANISO = 0.5  # points
+_WANTED_SECOND = 0.1  # relative, in V2²; so 0.05 in delta
 # Beyond these errors a value says less than is known of rocks in general.
 _LOOSEST_ANISO = 4.0  # points
 _LOOSEST_SECOND = 0.2  # relative, in V2²; so 0.1 in delta
 _LOOSEST_FOURTH = 0.8  # of V2⁴, in V4⁴; so 0.1 in eta
+_ETA_OF_ROCKS = (-0.15, 0.6)  # a layer outside it owes its fourth order to a multiple or a skipped cycle
 _MIXING_PER_BIAS = 0.6  # a bias is no random error: two standard errors need only just hold it
 
 
@@ -41,13 +45,24 @@ def _aniso_error(series: Series) -> Array:
     return 100 * np.sqrt(variance) / np.abs(series.coefficients[..., 0])
 
 
-def _periods(effective: Table) -> Array:
-    """The two-way time of a wavelength at each horizon, at about the velocity of the layers beside it."""
+def _second_error(series: Series) -> Array:
+    """That of the mean of V2², as a fraction of it."""
+    assert series.covariance is not None
+    return np.sqrt(series.covariance[..., 0, 0]) / np.abs(series.coefficients[..., 0])
+
+
+def _vertical_velocity(effective: Table) -> Array:
+    """The background's, in the layer above each horizon; or down to the horizon, where that layer has no top."""
     depth = rows_of(effective, "depth")
     t0 = rows_of(effective, "t0")
     with np.errstate(invalid="ignore", divide="ignore"):
-        slowness = (t0 - above(t0)) / (depth - above(depth))
-        return rows_of(effective, "wavelength") * np.where(slowness > 0, slowness, t0 / depth)
+        in_layer = 2 * (depth - above(depth)) / (t0 - above(t0))
+        return np.where(in_layer > 0, in_layer, 2 * depth / t0)
+
+
+def _periods(effective: Table) -> Array:
+    """The two-way time of a wavelength at each horizon."""
+    return 2 * rows_of(effective, "wavelength") / _vertical_velocity(effective)
 
 
 def resolving_horizons(effective: Table, series: Series) -> Table:
@@ -64,7 +79,9 @@ def resolving_horizons(effective: Table, series: Series) -> Table:
 
     t0 = usual(series.t0)
     period = usual(_periods(effective))
-    moment_error = usual(series.t0 * _aniso_error(series))
+    # Times t0, errors add from top and base; they are counted in units of what is wanted of a layer.
+    looseness = np.maximum(_aniso_error(series) / _WANTED_ANISO, _second_error(series) / _WANTED_SECOND)
+    moment_error = usual(series.t0 * looseness)
     interferes = usual(rows_of(effective, "interference")) > 0
     kept = np.flatnonzero(np.isfinite(t0))
     while len(kept) > 2:
@@ -72,7 +89,7 @@ def resolving_horizons(effective: Table, series: Series) -> Table:
         dt = np.maximum(t0[base] - t0[top], 1e-9)
         wavelengths = dt / period[base]
         error = np.hypot(moment_error[top], moment_error[base]) / dt
-        is_thin = (wavelengths < _THINNEST) | ((wavelengths < _THICK_ENOUGH) & (error > _WANTED_ERROR))
+        is_thin = (wavelengths < _THINNEST) | ((wavelengths < _THICK_ENOUGH) & (error > 1))
         is_thin &= interferes[top] | interferes[base]
         if not is_thin.any():
             break
@@ -95,17 +112,22 @@ def is_unresolved(effective: Table, local: Series, dt: Array) -> Array:
     """Layers between interfering events that are too thin, or whose errors are too large, to be given a value."""
     if local.covariance is None:
         return np.zeros(dt.shape, dtype=bool)
-    is_loose = _aniso_error(local) > _LOOSEST_ANISO
-    is_loose |= np.sqrt(local.covariance[..., 0, 0]) > _LOOSEST_SECOND * local.coefficients[..., 0]
+    # A V2 that came out too fast must not make its own errors look small.
+    inflation = np.fmax(local.coefficients[..., 0] / _vertical_velocity(effective) ** 2, 1.0)
+    is_loose = (inflation * _aniso_error(local) > _LOOSEST_ANISO) | (inflation * _second_error(local) > _LOOSEST_SECOND)
     # Less than _THINNEST, which is judged over the survey: a layer kept there should not flicker on the map.
     is_thin = dt < 0.75 * _THINNEST * _periods(effective)
     return (layer_interference(effective) > 0) & (is_loose | is_thin)
 
 
 def has_loose_fourth_order(effective: Table, local: Series) -> Array:
+    """Layers between interfering events whose fourth order has too large an error, or is that of no rock."""
     if local.covariance is None:
         return np.zeros(local.t0.shape, dtype=bool)
-    is_loose = np.sqrt(local.covariance[..., 3, 3]) > _LOOSEST_FOURTH * local.coefficients[..., 0] ** 2
+    square = local.coefficients[..., 0] ** 2
+    eta = harmonics.excess(local.coefficients)[..., 0] / (2 * square)
+    is_loose = np.sqrt(local.covariance[..., 3, 3]) > _LOOSEST_FOURTH * square
+    is_loose |= (eta < _ETA_OF_ROCKS[0]) | (eta > _ETA_OF_ROCKS[1])
     return (layer_interference(effective) > 0) & is_loose
 
 

@@ -8,6 +8,9 @@ from azaniso.core.axis import Array
 
 _NODES = 3  # of the Gaussian quadrature, which makes the intercept time exact to the tenth power of the slowness
 _UNIFORM = 1e-4  # a variance of vp0² over its squared mean; below it, delta changes by under 2e-5
+# A horizon may lie a little inside a much faster layer, which its picks never crossed and could not have.
+_SLIVER = 0.03  # of the layer's time
+_NEARLY_CRITICAL = 0.8  # sine of the angle; it leaves room for an eps of 0.25
 
 
 @dataclass(frozen=True)
@@ -18,13 +21,17 @@ class Sublayers:
     share: Array  # of the layer's time
 
 
-def sublayers(vp0: Array, times: Array) -> Sublayers:
+def sublayers(vp0: Array, times: Array, slowness: float) -> Sublayers:
     """Those with the same time averages of the powers of vp0² as the many with these velocities and times.
 
     They are the nodes and weights of a Gaussian quadrature, from Lanczos' recurrence.
+    `slowness` is the largest horizontal one that crosses the layer.
     """
     inside = times > 0
-    share = times[inside] / times.sum()
+    is_fast = vp0 * slowness > _NEARLY_CRITICAL
+    if times[is_fast].sum() < _SLIVER * times.sum():
+        inside &= ~is_fast
+    share = times[inside] / times[inside].sum()
     vp0 = vp0[inside]
     mean_square = share @ vp0**2
     square = vp0**2 / mean_square

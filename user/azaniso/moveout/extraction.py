@@ -123,7 +123,7 @@ def fit_block(picks: Table, background: Background, method: str, max_angle: floa
     tally(
         (result["order"] == 2) & (order == 4),
         f"horizons give the second order alone: the fourth order needs clean picks to {FOURTH_ORDER_ANGLE:g} degrees "
-        "or more, at five or more azimuths",
+        "or more, at five or more azimuths, on an event that its neighbours do not bend",
     )
     return result_table(result, given.table, "Horizon", given.rank)
 

@@ -61,7 +61,7 @@ def _start(picks: Intercepts, background: Layers) -> tuple[Array, Array, Array]:
     live = picks.weight > 0
     inner = live & (picks.angle <= masked_median(picks.angle, live)[:, None] / 2)
     t0 = masked_median(picks.tau, np.where(inner.any(axis=1, keepdims=True), inner, live))
-    t0 = np.nan_to_num(t0, nan=1.0)
+    t0 = np.where(t0 > 0, t0, 1.0)  # there are no picks, or a few wild ones
     mean = background.average(background.coefficients, np.zeros_like(t0), t0)
     return t0, mean[:, 0], harmonics.excess(mean)[:, 0] / mean[:, 0] ** 2
 

@@ -14,7 +14,7 @@ from azaniso.moveout.picks import Intercepts, Picks
 # The picker sees some ten wiggles, so its measure has long tails; widened so, two standard errors cover them.
 _WIDENING = 1.4
 # Independent errors, as the factors of x, x² and x³, where x is the second-order shape over its largest value.
-_MEAN_SHAPES = np.array([[1.0, -0.7, 0.0], [0.0, 0.6, 0.0], [0.2, -0.7, 0.55]])
+_MEAN_SHAPES = np.array([[1.0, -0.7, 0.0], [0.0, 0.9, 0.0], [0.2, -0.7, 0.55]])
 _ELLIPSE_SHAPES = np.array([[1.0, -1.35, 0.0], [0.0, 0.5, 0.0], [0.4, -1.4, 1.1]])
 _FOURFOLD_SHAPES = np.array([[0.0, 0.3, 0.0], [0.3, -0.4, 0.0]])
 # Rougher errors, of any shape, as a fraction of the scatter at the widest angle. Without them a fit would tell the

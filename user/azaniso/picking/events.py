@@ -128,8 +128,9 @@ class EventTracker:
         for k in np.argsort(-strength):
             if is_event[k]:
                 distance = np.abs(at - at[k]) / wavelength[k]
-                is_ringing = (distance < _RINGING_REACH) & (height < _RINGING_AMPLITUDE * height[k])
-                is_event &= ~((distance < _SAME_EVENT) | is_ringing) | (distance == 0)
+                is_faint = np.minimum(height / height[k], strength / strength[k]) < _RINGING_AMPLITUDE
+                is_near = distance < np.where(is_faint, _RINGING_REACH, _SAME_EVENT)
+                is_event &= ~(is_near & (strength < strength[k]))
         at, height = at[is_event], height[is_event]
         strongest = [k for k in np.argsort(-height) if self._count or height[k] >= self._threshold * height.max()]
         return np.sort(at[strongest[: self._count]]).astype(float) if strongest else None

@@ -22,7 +22,7 @@ _NEIGHBOURHOOD = 2.5  # wavelengths each way: some ten independent wiggles, with
 _NOISE_PEAKS = 4.0  # standard deviations that noise alone hardly reaches in one neighbourhood
 _FAINTEST_NEIGHBOUR = 0.05  # of the event's amplitude; the tails of a wavelet that is not zero phase stay below it
 _FEWEST_PICKS = 18  # twice the terms of the smooth surface
-_UNSEEN_SHARE = 0.1  # of the noise's variance: a scatter smaller than this cannot be told from none
+_UNSEEN_SHARE = 0.15  # of the noise's variance: a scatter smaller than this cannot be told from none
 _MEAN_TERM = 1  # of the smooth surface: the second order, alike at all azimuths
 _ELLIPSE_TERMS = slice(3, 5)  # the second order, by cos and sin of twice the azimuth
 
@@ -97,8 +97,10 @@ def moveout_scatter(
     of_noise = estimator**2 @ ((shifts - terms @ by_term) ** 2 @ nearness)
 
     # A change of amplitude, a shift of the whole window and a moveout that grows with depth are no errors.
+    # It may grow at another rate below the event, which is often a layer's base.
     slope = np.gradient(pilot)
-    harmless = np.stack([pilot, slope, np.arange(-reach, reach + 1) * slope]) @ meter
+    below = np.arange(-reach, reach + 1)
+    harmless = np.stack([pilot, slope, below * slope, np.abs(below) * slope]) @ meter
     by_term -= by_term @ np.linalg.pinv(harmless) @ harmless
     variance = by_term**2 @ nearness
 

@@ -60,6 +60,6 @@ class MovedEvents:
             how_often = f"at {self._counts[horizon]} of {self._seen} locations, most " if self._seen > 1 else ""
             place = describe_location(move.location, self._locations)
             warn(
-                f"horizon {horizon + 1} was moved {how_often}from {move.given:.4g} to {move.taken:.4g}{self._unit}{place}, "
+                f"horizon {horizon + 1} was moved {how_often}from {move.given:.5g} to {move.taken:.5g}{self._unit}{place}, "
                 "where there is an event; search= limits that, and sfazlayers needs no event at a base"
             )
