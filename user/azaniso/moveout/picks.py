@@ -44,6 +44,36 @@ class Intercepts:
         return harmonics.basis(self.azimuth)
 
 
+@dataclass(frozen=True)
+class _Horizon:
+    """(location, pick) picks of one horizon, and the background under them."""
+
+    background: Layers
+    depth: Array
+    angle: Array
+    azimuth: Array
+    semblance: Array
+    by_ray: bool
+
+    def intercepts(self, residual: Array) -> Intercepts:
+        # Horizons often lie on the background's interfaces, where the slowness of an angle jumps. If a pick's
+        # own noise chose its side, the fit would be biased.
+        located = (self.background, self.depth, self.depth - residual, self.angle, self.azimuth)
+        px, py, tau, rate = pick_slowness(*located)
+        valid = np.isfinite(tau) & (self.semblance > 0)
+        px, py, tau, rate = (np.where(valid, v, safe) for v, safe in ((px, 0), (py, 0), (tau, 1), (rate, 1)))
+        weight = np.where(valid, pick_weight(self.semblance), 0.0)
+        direction = self.azimuth
+        if self.by_ray:
+            from azaniso.moveout.by_ray import slowness_shift
+
+            shift = slowness_shift(*located, rate, weight)
+            px, py, tau = px + shift[0], py + shift[1], tau + shift[2]
+            direction = np.where(self.angle > 0, np.degrees(np.arctan2(py, px)), self.azimuth)
+        is_layered = self.background.thickness.shape[1] > 1
+        return Intercepts(px, py, tau, rate, weight, self.angle, direction, self.intercepts if is_layered else None)
+
+
 def pick_rank(axes: tuple[Axis, ...]) -> int | None:
     """How many axes make up one location, horizon included; None for picks that are listed row by row."""
     labels = [columns.canonical(axis.label) for axis in axes]
@@ -94,25 +124,9 @@ class Picks:
         semblance = np.clip(np.nan_to_num(self.column("semblance", 1.0)[locations, horizon]), 0, 1)
         known = np.isfinite(depth)
         angle, azimuth = folded(np.where(known, angle, 0), np.where(known, azimuth, 0), "the table of picks")
-        background = self.background.at(locations)
-
-        def converted(residual: Array) -> Intercepts:
-            # Horizons often lie on the background's interfaces, where the slowness of an angle jumps. If a pick's
-            # own noise chose its side, the fit would be biased.
-            px, py, tau, rate = pick_slowness(background, depth, depth - residual, angle, azimuth)
-            valid = np.isfinite(tau) & (semblance > 0)
-            px, py, tau, rate = (np.where(valid, v, safe) for v, safe in ((px, 0), (py, 0), (tau, 1), (rate, 1)))
-            weight, layered = np.where(valid, pick_weight(semblance), 0.0), background.thickness.shape[1] > 1
-            direction = azimuth
-            if (self.column("byray", 0.0)[locations, horizon] > 0).any():
-                from azaniso.moveout.by_ray import slowness_shift
-
-                shift = slowness_shift(background, depth, depth - residual, angle, azimuth, rate, weight)
-                px, py, tau = px + shift[0], py + shift[1], tau + shift[2]
-                direction = np.where(angle > 0, np.degrees(np.arctan2(py, px)), azimuth)
-            return Intercepts(px, py, tau, rate, weight, angle, direction, converted if layered else None)
-
-        return converted(np.zeros(depth.shape))
+        by_ray = bool((self.column("byray", 0.0)[locations, horizon] > 0).any())
+        picked = _Horizon(self.background.at(locations), depth, angle, azimuth, semblance, by_ray)
+        return picked.intercepts(np.zeros(depth.shape))
 
 
 def top_down(picks: Picks) -> Array:
