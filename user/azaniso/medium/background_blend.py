@@ -34,8 +34,9 @@ def blended_media(values: Mapping[str, Array], weight: Array) -> dict[str, Array
     eta3 = _eta3(values)
     quadrupled = differences["delta"] ** 2 + differences["eps"] ** 2
     quadrupled = quadrupled + mean((eta3**2 + _TRACE_OF_ANISOTROPY**2) * doubled**2)
-    # That gives the pair of axes. Of the two, `azimuth` names the one nearer to the heaviest entry's.
-    heaviest = np.broadcast_to(weight, doubled.shape).argmax(axis=0)[None]
+    # That gives the pair of axes. Of the two, `azimuth` names the one nearer to that of the entry that counts most.
+    strength = sum(np.abs(values[name + "1"] - values[name + "2"]) for name in _PLANES) + _TRACE_OF_ANISOTROPY
+    heaviest = np.nan_to_num(weight * strength).argmax(axis=0)[None]
     nearest = np.take_along_axis(values["azimuth"], heaviest, axis=0)[0]
     azimuth = nearest + (np.degrees(np.angle(quadrupled)) / 4 - nearest + 45) % 90 - 45
     result["azimuth"] = np.round(azimuth, 10) % 180

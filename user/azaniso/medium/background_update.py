@@ -26,6 +26,7 @@ _ALWAYS = ("vp0", "delta1", "delta2", "delta3", "eps1", "eps2", "azimuth")
 _COMPANIONS = {"tilt_azimuth": "tilt"}  # written only with that column
 # A layer whose vp0 is this far from the background's average has a delta that is off by about as much.
 _OTHER_SPEED = 0.02
+_FEWEST_STEPS = 3  # in a layer, since the splines of ray tracing reach over three nodes
 
 
 @dataclass(frozen=True)
@@ -194,12 +195,18 @@ def layers_on_background(layers: Table, background: float | Volume | Table, axes
 
 
 def _report_misfit(misfit: Array, measured: _Measured, depth: Axis) -> None:
-    """Say where the layers do not belong to this background."""
+    """Say where the layers do not suit this background or its grid."""
     if np.isfinite(misfit).any():
         ratio = 1 + float(np.nanmedian(misfit))
         require(0.5 < ratio < 2, f"the vp0 of model= is {ratio:.3g} times that of background=; state the unit of both")
+    steps = np.diff(measured.bases, axis=1, prepend=0) / depth.d
     tally(
-        np.abs(misfit[np.isfinite(misfit)]) > _OTHER_SPEED,
+        ((steps > 0) & (steps < _FEWEST_STEPS))[:, measured.known],
+        f"layers of model= are thinner than {_FEWEST_STEPS} steps of the grid, and are blurred; give a finer nz= and dz=",
+    )
+    judged = np.isfinite(misfit) & (np.median(steps, axis=0) >= _FEWEST_STEPS)
+    tally(
+        np.abs(misfit[judged]) > _OTHER_SPEED,
         f"layers, over all columns, have a vp0 more than {_OTHER_SPEED:.0%} from the average of background=, which "
         "is kept; were they measured with another background?",
     )

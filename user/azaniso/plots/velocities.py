@@ -102,8 +102,8 @@ def sectors_figure(request: Request) -> Figure:
     def draw(axes: Axes, name: str, horizon: int, colour: str, label: str, scale: float = 1.0) -> None:
         error = 2 * scale * sectors[f"{name}_std"][horizon] if f"{name}_std" in sectors else None
         where = sectors["azimuth"][horizon] % 180
-        look = {"fmt": "o", "ms": 3, "elinewidth": 0.7, "color": colour, "label": label}
-        axes.errorbar(where, scale * sectors[name][horizon], error, **look)
+        values = scale * sectors[name][horizon]
+        axes.errorbar(where, values, error, fmt="o", ms=3, elinewidth=0.7, color=colour, label=label)
 
     for horizon, (second, fourth, residual) in enumerate(grid.T):
         for axes, name in ((second, "v2"), (fourth, "v4")):
