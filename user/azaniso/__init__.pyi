@@ -18,6 +18,8 @@ from .imaging.coherence import Coherence as Coherence
 from .imaging.coherence import eigen_coherence as eigen_coherence
 from .imaging.kirchhoff import Images as Images
 from .imaging.kirchhoff import migrate_kirchhoff as migrate_kirchhoff
+from .layerfit.survey import LayerFit as LayerFit
+from .layerfit.survey import fit_layers as fit_layers
 from .medium.effective import exact_effective as exact_effective
 from .medium.gridded import gridded_model as gridded_model
 from .modelling.angle_gathers import model_angle_gathers as model_angle_gathers

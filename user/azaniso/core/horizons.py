@@ -8,9 +8,13 @@ from azaniso.core import columns, units
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.locations import by_location
 from azaniso.core.places import Places, blended, places_of, weights_between
-from azaniso.core.report import AzanisoError, require
+from azaniso.core.report import AzanisoError, require, tally
 from azaniso.core.table import Table, rows_of
 from azaniso.core.volume import Volume
+
+# Horizons that touch may cross by this much: in seconds, and as a share of the greatest depth.
+_TIME_TOLERANCE = 1e-3
+_DEPTH_TOLERANCE = 1e-3
 
 
 def horizon_table(horizons: Table | Volume, column: str, locations: Sequence[Axis]) -> Table:
@@ -46,10 +50,26 @@ def _from_grid(grid: Volume, column: str, locations: Sequence[Axis]) -> Table:
 def horizon_times(horizons: Table | Volume, places: Places) -> Array:
     """(location, horizon) times, from the top down, interpolated between the picks and across their gaps."""
     table = horizon_table(horizons, "t0", places.axes)
-    known = rows_of(table, "t0")
-    known = np.where((known >= 0) & (known < 1e20), known, np.nan)  # interpreters' nulls are -999.25 or 1e30
+    known = _without_nulls(rows_of(table, "t0"))
     require(not (known > 60).any(), 'horizons= has times over 60 s; if they are ms, say so, as in "t0 (ms)"')
-    source = places_of(table)
+    return _interpolated(known, places_of(table), places, _TIME_TOLERANCE)
+
+
+def horizon_depths(horizons: Table | Volume, places: Places) -> Array:
+    """The same for depths, in the unit of the places."""
+    table = horizon_table(horizons, "depth", places.axes)
+    known = _without_nulls(rows_of(table, "depth"))
+    require(np.isfinite(known).any(), "horizons= has no positive depths; depth must increase downward")
+    tally(np.isnan(known), "depths of horizons= are null or negative, and were filled in from their neighbours")
+    known = known * units.length_factor(table.unit, places.unit)
+    return _interpolated(known, places_of(table), places, _DEPTH_TOLERANCE * np.nanmax(known))
+
+
+def _without_nulls(values: Array) -> Array:
+    return np.where((values >= 0) & (values < 1e20), values, np.nan)  # interpreters' nulls are -999.25 or 1e30
+
+
+def _interpolated(known: Array, source: Places, places: Places, tolerance: float) -> Array:
     found = np.stack(
         [blended(h, *weights_between(source, places, "horizons=", np.isfinite(h))) for h in known.T], axis=1
     )
@@ -58,7 +78,7 @@ def horizon_times(horizons: Table | Volume, places: Places) -> Array:
         # Where both are picked, that decides. A gap in one may be where it pinches out.
         both = np.isfinite(known[:, upper] + known[:, lower]).sum() > 1
         times, where = (known, source) if both else (found, places)
-        if len(crossed := np.flatnonzero(times[:, upper] > times[:, lower] + 1e-3)):
+        if len(crossed := np.flatnonzero(times[:, upper] > times[:, lower] + tolerance)):
             place = ", ".join(f"{name} {values[crossed[0]]:.10g}" for name, values in where.coordinates().items())
             raise AzanisoError(
                 f"horizons {k} and {k + 1} cross at {place or 'their one location'}; pick them again there"

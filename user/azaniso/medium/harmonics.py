@@ -88,13 +88,19 @@ def symmetry_azimuth(coefficients: Array) -> Array:
 
 
 def layer_of(
-    coefficients: Array, vp0: Array, shear_ratio: Array | float = 0.0, eta_range: tuple[float, float] = (-0.45, 5.0)
+    coefficients: Array,
+    vp0: Array,
+    shear_ratio: Array | float = 0.0,
+    eta_range: tuple[float, float] = (-0.45, 5.0),
+    azimuth: Array | None = None,
 ) -> dict[str, Array]:
     """The layer that has these coefficients along and between its symmetry planes; it inverts `of_stiffness`.
 
     `shear_ratio` is (vs0 / vp0)², and is lowered where the NMO velocities leave no room for it.
+    `azimuth` is that of a symmetry plane, in degrees; by default the coefficients choose it.
     """
-    azimuth, scaled = symmetry_azimuth(coefficients), coefficients / vp0[..., None] ** (2 * POWER)
+    azimuth = symmetry_azimuth(coefficients) if azimuth is None else azimuth
+    scaled = coefficients / vp0[..., None] ** (2 * POWER)
     (nx, fourth_x), (middle, fourth_middle), (ny, fourth_y) = (evaluate(scaled, azimuth + a) for a in (0, 45, 90))
     exx, eyy = (fourth_x - nx**2) / 4, (fourth_y - ny**2) / 4
     low, high = 2 * eta_range[0], 2 * eta_range[1]

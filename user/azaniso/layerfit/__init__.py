@@ -1,0 +1,1 @@
+"""Orthorhombic layers fitted straight to angle gathers, from all of their reflections."""

@@ -1,0 +1,71 @@
+"""Where the medium changes: block boundaries that the measurements pay for, judged by Bayesian evidence."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from azaniso.core.axis import Array
+from azaniso.layerfit.regression import Measurements, Prior
+
+# In log evidence. There are some fifty places to choose from, and neighbouring events do not err independently.
+BREAK_PRICE = 10.0
+
+# The evidence of each of several (trial, block) sets of first cells.
+Score = Callable[[Array], Array]
+
+
+class Evidence:
+    """The log probability of some measurements under any division of the cells into blocks, but for a constant."""
+
+    def __init__(self, data: Measurements, prior: Prior) -> None:
+        count, self._cells, self._unknowns = data.design.shape
+        # Running sums over cells make the normal equations of any block a few differences.
+        scaled = data.design @ np.linalg.cholesky(prior(1, None)[0]) / np.sqrt(data.variance)[:, None, None]
+        running = np.zeros((count, self._cells + 1, self._unknowns))
+        running[:, 1:] = np.cumsum(scaled, axis=1)
+        self._moments = np.einsum("m,mcu->cu", data.value / np.sqrt(data.variance), running)
+        self._normal = np.tensordot(running, running, (0, 0)).transpose(0, 2, 1, 3)
+
+    def __call__(self, starts: Array) -> Array:
+        edges = np.column_stack([starts, np.full(len(starts), self._cells)])
+        size = starts.shape[1] * self._unknowns
+        corners = self._normal[edges[:, :, None], edges[:, None, :]]
+        normal = np.diff(np.diff(corners, axis=1), axis=2).transpose(0, 1, 3, 2, 4).reshape(-1, size, size)
+        normal += np.eye(size)
+        moments = np.diff(self._moments[edges], axis=1).reshape(-1, size, 1)
+        explained = (moments * np.linalg.solve(normal, moments)).sum(axis=(1, 2))
+        return (explained - np.linalg.slogdet(normal)[1]) / 2
+
+
+def _best_addition(score: Score, starts: Sequence[int], edges: Array, thinnest: float) -> tuple[int, float] | None:
+    """The cell at which one more block should begin, and the evidence then; None if there is no room."""
+    taken = edges[[*starts, -1]]
+    free = np.flatnonzero(np.abs(edges[:, None] - taken).min(axis=1) >= thinnest)
+    if not len(free):
+        return None
+    evidence = score(np.sort([[*starts, cell] for cell in free], axis=1))
+    return int(free[np.argmax(evidence)]), float(evidence.max())
+
+
+def find_breaks(score: Score, fixed: Array, edges: Array, thinnest: float, price: float) -> Array:
+    """The first cells of the blocks: the `fixed` ones, and others that each raise the evidence by `price`.
+
+    `edges` are those of the cells, and no added boundary is nearer than `thinnest` to another.
+    """
+
+    def evidence_of(added: Sequence[int]) -> float:
+        return float(score(np.sort([[*fixed, *added]], axis=1))[0])
+
+    added: list[int] = []
+    for _ in edges:
+        best = _best_addition(score, [*fixed, *added], edges, thinnest)
+        if best is None or best[1] < evidence_of(added) + price:
+            break
+        added.append(best[0])
+        # An early boundary may have been a compromise between two real ones, so each is placed again.
+        for cell in added[:-1]:
+            added.remove(cell)
+            moved = _best_addition(score, [*fixed, *added], edges, thinnest)
+            if moved is not None and moved[1] >= evidence_of(added) + price:
+                added.append(moved[0])
+    return np.sort([*fixed, *added])

@@ -1,0 +1,52 @@
+"""The noise about each event, measured from what flattening leaves.
+
+Variances are those of the white noise that would disturb a measured shift as much.
+"""
+
+import numpy as np
+
+from azaniso.core.axis import Array
+from azaniso.layerfit.stacks import Pilot, RingStacks
+
+# Weights that follow the residuals too closely favour whatever already fits, so the noise is averaged widely.
+_SMOOTHING_DEGREES = 5.0
+_SMOOTHING_PERIODS = 2.0
+_CLEANEST = 1e-3  # noise is never taken below this share of an event's energy
+_WEAKEST = 1e-5  # nor below this share of the energy of the strong events
+_CHANCE_EXCESS = 2.5  # random noise seldom puts more than this many times its share into one harmonic
+_COHERENT_RINGS = 8.0  # a multiple errs alike on about this many rings, so they count as one
+
+
+def random_noise(stacks: RingStacks, pilot: Pilot, energy: Array, traces: Array) -> Array:
+    """(ring, event) variances, from the residual `energy` of so many independent `traces`."""
+    smoothing = stacks.rings.nearness(_SMOOTHING_DEGREES)
+    mean = smoothing @ energy / np.maximum(smoothing @ traces, 1e-30)
+    floor = _CLEANEST * pilot.energy + _WEAKEST * np.percentile(pilot.energy, 90)
+    return np.maximum(mean, floor) * stacks.band.correlation_samples / stacks.events.lengths
+
+
+def coherent_noise(stacks: RingStacks, waves: Array, coverage: Array, noise: Array) -> Array:
+    """The (ring, event, harmonic, harmonic) covariance of the residuals that vary smoothly with azimuth.
+
+    Multiples and converted waves have an azimuthal moveout of their own, on the axes of the fractures. So they fall
+    into the very harmonics that are being measured, and stacking over azimuth does not weaken them.
+
+    `waves` are the (ring, harmonic, sample) sums of the residuals times each harmonic, `coverage` the sums of the
+    harmonics' products, and `noise` the variance of the random noise.
+    """
+    events = stacks.events
+    power = events.sums(waves[:, :, None] * waves[:, None]).transpose(0, 3, 1, 2)
+    power *= (stacks.band.correlation_samples / events.lengths)[:, None, None]
+    excess = power - _CHANCE_EXCESS * noise[..., None, None] * coverage
+
+    by_ring = stacks.rings.nearness(_SMOOTHING_DEGREES)
+    apart = (events.times[:, None] - events.times) / (_SMOOTHING_PERIODS * stacks.band.period)
+    by_event = np.exp(-0.5 * apart**2)
+
+    def smoothed(values: Array) -> Array:
+        across_rings = (by_ring @ values.reshape(len(values), -1)).reshape(*noise.shape, -1)
+        return (by_event @ across_rings).reshape(values.shape)
+
+    mean = smoothed(excess) / np.maximum(smoothed((stacks.fold / 2) ** 2), 1e-30)[..., None, None]
+    sizes, directions = np.linalg.eigh(mean)
+    return _COHERENT_RINGS * (directions * np.maximum(sizes, 0)[..., None, :]) @ directions.swapaxes(-1, -2)
