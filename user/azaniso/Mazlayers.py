@@ -64,7 +64,7 @@ def main() -> None:
     bases = given_bases(number_list(depths, "depths"), horizons, layout)
     if bases is None:
         with collecting(), sampled(gathers, sample_of(count_of(gathers.locations))) as some:
-            found = sum(survey.map_blocks(partial(blocks.soundings, options=options), some, {"background": background}, threads=True), [])
+            found = [one for block in survey.map_blocks(partial(blocks.soundings, options=options), some, {"background": background}, threads=True) for one in block]
         bases = announced_bases(found, layout)
     results = survey.map_blocks(partial(blocks.fit_block, options=options), gathers, {"background": background, "bases": bases})
     for finished in finished_blocks(results, layout, number_list(smooth, "smooth") or 0.0, options):

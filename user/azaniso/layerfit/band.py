@@ -17,7 +17,7 @@ _FEWEST_PERIODS = 2.0  # in a trace
 _SPECTRUM_SMOOTHING = 0.2  # of the dominant frequency: enough to fill the notches that bedding makes
 _SPECTRUM_DEGREES = 4.0  # stretch changes the spectrum little over this range of angles
 _LEAST_NOISE = 1e-4  # of the signal's peak power
-_PILOT_FOLD = 4.0  # a frequency is kept where this many traces would stack to above the noise
+_PILOT_FOLD = 12.0  # a frequency is kept where this many traces would stack to above the noise
 _BALANCE_PERIODS = 4.0  # the gain that evens out the traces is smooth over this many
 _QUIETEST = 1e-3  # of the mean power: the gain does not lift what is weaker
 

@@ -10,7 +10,7 @@ from azaniso.core.axis import Array, Axis
 from azaniso.layerfit.band import SHARP, Spectra
 
 _ENVELOPE_SMOOTHING = 1 / 6  # periods: enough to remove the ripple that noise leaves
-_SHORTEST_EVENT = 0.5  # periods: about the length of a whitened wavelet
+_SHORTEST_EVENT = 0.35  # periods: about the length of a whitened wavelet
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from azaniso.layerfit.priors import azimuthal_prior, isotropic_prior
 from azaniso.layerfit.regression import BlockFit, Prior, fit_blocks, measurements_of
 from azaniso.layerfit.residuals import residual_moveout
 from azaniso.layerfit.rings import Rings
+from azaniso.layerfit.seams import live_range, patched, seams_of, tapered
 from azaniso.layerfit.stacks import RingStacks
 from azaniso.layerfit.warp import Warp, in_time
 from azaniso.medium import surface
@@ -27,6 +28,7 @@ from azaniso.medium.surface import AZIMUTHAL, ISOTROPIC
 _FIRST_REACH = 1.5
 _REACH_GROWTH = 1.8  # from one step to the next: what has been fitted foresees this much more
 _FIRST_RINGS = 4  # live ones that are always open, for gathers without near angles
+_MUTE_MARGIN = 0.5  # periods: an event this near to a mute has lost part of its wavelet
 _OPENING_BLOCK = 6.0  # periods: the thickest block while the angles open
 _THINNEST_BLOCK = 2.0  # periods: a thinner one would hold a single event
 _FINAL_ROUNDS = 3  # of rescaling the errors; one serves while the angles open
@@ -73,8 +75,6 @@ class _Flattening:
 
     def __init__(self, gather: Array, setting: Setting, column: Column, slabs: Slabs, spectra: Spectra) -> None:
         rings = setting.rings
-        depths = setting.layout.depth.values
-        self._gather = gather
         self._rings = rings
         self._period = spectra.period
         self._time = column.time_axis(setting.layout.depth)
@@ -84,12 +84,13 @@ class _Flattening:
         self.events = events_of(spectra, self._time)
         self._event_edges = np.searchsorted(slabs.edges, self.events.times)
 
-        # Before its first sample that is not zero, and after its last, a trace is muted.
-        filled = gather != 0
-        first = np.where(filled.any(axis=1), column.time_at(depths[filled.argmax(axis=1)]), np.inf)
-        last = column.time_at(depths[::-1][filled[:, ::-1].argmax(axis=1)])
-        self._earliest = first[:, None] + self._period / 2
-        self._latest = last[:, None] - self._period / 2
+        times = column.time_at(setting.layout.depth.values)
+        first, last = live_range(gather, times)
+        margin = _MUTE_MARGIN * self._period
+        self._earliest = first + margin
+        self._latest = last - margin
+        self._gather = tapered(gather, times, margin)
+        self._seams = np.tile(seams_of(column.velocity_at(times)), (len(gather), 1))
 
         tan2 = np.tan(np.radians(rings.ring_angle[:, None])) ** 2
         self._reach = self.events.times * tan2 / self._period  # (ring, event)
@@ -110,6 +111,8 @@ class _Flattening:
         """From the model `update`, on isotropic and azimuthal blocks that begin at the cells `starts`."""
         migrated = self._warp.migrated_times(update)
         flat = self._warp.flattened(self._gather, migrated, self._time.values)
+        if self._seams.any():
+            flat = patched(flat, self._warp.flattened(self._seams, migrated, self._time.values), self._rings)
         stacks = RingStacks(flat, self._usable(migrated, reach), self._rings, self.events, band, self._time.d)
         left = residual_moveout(stacks, self._warp.sensitivity(update, self.events.times, self._rings.ring_angle))
 

@@ -9,17 +9,18 @@ from azaniso.core.axis import Array
 from azaniso.layerfit.stacks import Pilot, RingStacks
 
 # Weights that follow the residuals too closely favour whatever already fits, so the noise is averaged widely.
-_SMOOTHING_DEGREES = 5.0
-_SMOOTHING_PERIODS = 2.0
+_RANDOM_DEGREES = 5.0
+_COHERENT_DEGREES = 8.0
+_COHERENT_PERIODS = 1.0
 _CLEANEST = 1e-3  # noise is never taken below this share of an event's energy
 _WEAKEST = 1e-5  # nor below this share of the energy of the strong events
-_CHANCE_EXCESS = 2.5  # random noise seldom puts more than this many times its share into one harmonic
-_COHERENT_RINGS = 8.0  # a multiple errs alike on about this many rings, so they count as one
+_CHANCE_EXCESS = 1.8  # random noise seldom puts more than this many times its share into one harmonic
+_COHERENT_RINGS = 3.0  # a multiple errs alike on about this many rings, so they count as one
 
 
 def random_noise(stacks: RingStacks, pilot: Pilot, energy: Array, traces: Array) -> Array:
     """(ring, event) variances, from the residual `energy` of so many independent `traces`."""
-    smoothing = stacks.rings.nearness(_SMOOTHING_DEGREES)
+    smoothing = stacks.rings.nearness(_RANDOM_DEGREES)
     mean = smoothing @ energy / np.maximum(smoothing @ traces, 1e-30)
     floor = _CLEANEST * pilot.energy + _WEAKEST * np.percentile(pilot.energy, 90)
     return np.maximum(mean, floor) * stacks.band.correlation_samples / stacks.events.lengths
@@ -39,8 +40,8 @@ def coherent_noise(stacks: RingStacks, waves: Array, coverage: Array, noise: Arr
     power *= (stacks.band.correlation_samples / events.lengths)[:, None, None]
     excess = power - _CHANCE_EXCESS * noise[..., None, None] * coverage
 
-    by_ring = stacks.rings.nearness(_SMOOTHING_DEGREES)
-    apart = (events.times[:, None] - events.times) / (_SMOOTHING_PERIODS * stacks.band.period)
+    by_ring = stacks.rings.nearness(_COHERENT_DEGREES)
+    apart = (events.times[:, None] - events.times) / (_COHERENT_PERIODS * stacks.band.period)
     by_event = np.exp(-0.5 * apart**2)
 
     def smoothed(values: Array) -> Array:

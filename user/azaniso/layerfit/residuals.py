@@ -16,7 +16,7 @@ from azaniso.layerfit.rings import Rings
 from azaniso.layerfit.stacks import Pilot, RingStacks
 from azaniso.layerfit.warp import Sensitivity
 
-_PILOT_DEGREES = 7.0  # wide enough to reject multiples, and narrow enough to follow AVO
+_PILOT_DEGREES = 10.0  # wide enough to reject multiples, and narrow enough to follow AVO
 _AVO_RINGS = 15.0  # what AVO leaves between a ring and its pilot is alike on about this many rings
 # The quartic shapes are drawn so that the scatter of thin-bed events is about equal, and independent, in all shapes.
 _QUARTIC_ZERO, _QUARTIC_SIZE, _FOUR_PSI_SIZE = 0.75, 2.0, 0.5

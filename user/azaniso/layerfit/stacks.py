@@ -13,7 +13,6 @@ from azaniso.layerfit.rings import Rings
 _BURST = 8.0  # a trace with this many times the usual energy of its event is left out of it
 _GAIN_DEGREES = 5.0  # a ring's amplitude is averaged with that of its neighbours
 _LARGEST_GAIN = 2.0  # beyond this a ring holds something that the pilot does not
-_SAMPLES_TO_A_PERIOD = 2.5  # independent ones, in band-limited noise
 _CHANCE_ERRORS = 3.0  # coherence must be this many standard errors above that of noise
 _TRUST_RAMP = 1 / 6  # of the way from there to 1: where an event gets its full weight
 _TINY = 1e-30
@@ -38,7 +37,6 @@ class RingStacks:
         self.rings = rings
         self.events = events
         self.band = band
-        self.periods = events.lengths * time_step / band.period
         flat = band.filtered(flat, rings.ring)
         self.live = _without_bursts(events.sums(flat**2), live)
         self.fold = rings.sums(self.live.astype(float))
@@ -78,7 +76,7 @@ class RingStacks:
     def trust(self, coherence: Array) -> Array:
         """(event) 0 for a coherence that noise could have, and 1 for one well above that."""
         # Each pair of rings enters the correlation twice.
-        independent = np.count_nonzero(self.fold, axis=0) / 2 * self.periods * _SAMPLES_TO_A_PERIOD
+        independent = np.count_nonzero(self.fold, axis=0) / 2 * self.events.lengths / self.band.correlation_samples
         chance = np.tanh(_CHANCE_ERRORS / np.sqrt(np.maximum(independent, 1)))
         return np.clip((coherence - chance) / (_TRUST_RAMP * (1 - chance)), 0, 1)
 
