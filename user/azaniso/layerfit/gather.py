@@ -13,7 +13,7 @@ from azaniso.core.axis import Array
 from azaniso.layerfit.band import BLUNT, SHARP, Band, Spectra, spectra_of
 from azaniso.layerfit.breaks import BREAK_PRICE, Evidence, find_breaks
 from azaniso.layerfit.column import Column, Slabs, cut_evenly
-from azaniso.layerfit.events import events_of
+from azaniso.layerfit.events import events_of, with_whole_wavelets
 from azaniso.layerfit.priors import azimuthal_prior, isotropic_prior
 from azaniso.layerfit.regression import BlockFit, Prior, fit_blocks, measurements_of
 from azaniso.layerfit.residuals import residual_moveout
@@ -67,6 +67,7 @@ class GatherFit:
     cell_edges: Array
     period: float
     event_times: Array
+    isolated_times: Array
     final: Step
 
 
@@ -82,6 +83,7 @@ class _Flattening:
             replace(setting.layout, angle=rings.angle, azimuth=rings.azimuth), column, slabs, setting.by_ray
         )
         self.events = events_of(spectra, self._time)
+        self._edges = slabs.edges
         self._event_edges = np.searchsorted(slabs.edges, self.events.times)
 
         times = column.time_at(setting.layout.depth.values)
@@ -91,6 +93,7 @@ class _Flattening:
         self._latest = last - margin
         self._gather = tapered(gather, times, margin)
         self._seams = np.tile(seams_of(column.velocity_at(times)), (len(gather), 1))
+        self.isolated = self.events.times[self.events.is_isolated]
 
         tan2 = np.tan(np.radians(rings.ring_angle[:, None])) ** 2
         self._reach = self.events.times * tan2 / self._period  # (ring, event)
@@ -103,23 +106,26 @@ class _Flattening:
     def _usable(self, migrated: Array, reach: float) -> Array:
         """(trace, event): the events that are inside the trace's mutes, on the rings that are open."""
         centres = migrated[:, self._event_edges]
-        live = (centres > self._earliest) & (centres < self._latest)
+        live = (centres > self._earliest) & (centres < self._latest) & ~self.events.is_ringing
         innermost = np.cumsum(self._rings.sums(live) > 0, axis=0) <= _FIRST_RINGS
         return live & ((self._reach <= reach) | innermost)[self._rings.ring]
 
     def step(self, update: Array, band: Band, starts: tuple[Array, Array], reach: float = np.inf) -> Step:
         """From the model `update`, on isotropic and azimuthal blocks that begin at the cells `starts`."""
-        migrated = self._warp.migrated_times(update)
+        migrated = with_whole_wavelets(self._warp.migrated_times(update), self._edges, self.isolated, self._period)
         flat = self._warp.flattened(self._gather, migrated, self._time.values)
+        intact = np.ones((len(self._rings.starts), self._time.n))
         if self._seams.any():
-            flat = patched(flat, self._warp.flattened(self._seams, migrated, self._time.values), self._rings)
+            seams = self._warp.flattened(self._seams, migrated, self._time.values)
+            flat, intact = patched(flat, seams * self.events.spread(~self.events.is_isolated), self._rings)
         stacks = RingStacks(flat, self._usable(migrated, reach), self._rings, self.events, band, self._time.d)
-        left = residual_moveout(stacks, self._warp.sensitivity(update, self.events.times, self._rings.ring_angle))
+        sensitivity = self._warp.sensitivity(update, self.events.times, self._rings.ring_angle)
+        left = residual_moveout(stacks, intact, sensitivity)
 
         rounds = _FINAL_ROUNDS if reach == np.inf else 1
-        measured = measurements_of(left.isotropic, update[:, ISOTROPIC], self._period)
+        measured = measurements_of(left.isotropic, update[:, ISOTROPIC], self._period, self.events.is_isolated)
         isotropic = fit_blocks(measured, starts[0], isotropic_prior, rounds)
-        measured = measurements_of(left.azimuthal, update[:, AZIMUTHAL], self._period)
+        measured = measurements_of(left.azimuthal, update[:, AZIMUTHAL], self._period, self.events.is_isolated)
         azimuthal = fit_blocks(measured, starts[1], azimuthal_prior, rounds)
         change = max(isotropic.moveout_from(update[:, ISOTROPIC]), azimuthal.moveout_from(update[:, AZIMUTHAL]))
         return Step(isotropic, azimuthal, left.coherence, change)
@@ -168,12 +174,13 @@ def fit_gather(gather: Array, column: Column, bases: Array, setting: Setting) ->
             break
     if not step.coherence.any():
         return None
-    return GatherFit(slabs, cell_edges, period, flattening.events.times, step)
+    return GatherFit(slabs, cell_edges, period, flattening.events.times, flattening.isolated, step)
 
 
 def flattened_gather(gather: Array, column: Column, fit: GatherFit, setting: Setting) -> Array:
     """All traces of the gather, on their own depth axis, as a migration with the fitted model would place them."""
     depths = setting.layout.depth.values
     warp = Warp(setting.layout, column, fit.slabs, setting.by_ray)
-    flat = warp.flattened(gather, warp.migrated_times(fit.final.update), column.time_at(depths))
+    migrated = with_whole_wavelets(warp.migrated_times(fit.final.update), fit.slabs.edges, fit.isolated_times, fit.period)
+    flat = warp.flattened(gather, migrated, column.time_at(depths))
     return np.where(depths < 0, gather, flat)

@@ -21,6 +21,7 @@ _SCATTERS = 0.0005 * 2.0 ** np.arange(0, 9, 0.75)
 # Where events are too few to show their scatter it is taken as that of thin beds, give or take a factor of three.
 _USUAL_SCATTER = 0.01
 _SCATTER_SPREAD = np.log(3.0)
+_ISOLATED_SCATTER = 0.1  # of that: about what the weak neighbours of an isolated reflection can do
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Measurements:
     design: Array  # (measurement, cell, unknown)
     noise: Array  # variance
     event: Array
+    mixing: Array  # the share of the scatter's variance that applies
     variance: Array  # with the scatter, and raised for outliers
 
     def over_blocks(self, starts: Array) -> Array:
@@ -68,7 +70,7 @@ class BlockFit:
 Prior = Callable[[int, BlockFit | None], Array]
 
 
-def measurements_of(equations: Equations, update: Array, period: float) -> Measurements:
+def measurements_of(equations: Equations, update: Array, period: float, is_isolated: Array) -> Measurements:
     """Turn each event's shapes into mixes with independent errors. `update` is the (cell, unknown) trial model."""
     information, mixes = np.linalg.eigh(equations.normal)
     event, mix = np.nonzero(information * period**2 > _USELESS**-2)
@@ -76,12 +78,14 @@ def measurements_of(equations: Equations, update: Array, period: float) -> Measu
     design = np.einsum("ms,mscu->mcu", unmix, equations.design[event])
     residual = np.einsum("ms,ms->m", unmix, equations.moments[event])
     noise = 1 / (information[event, mix] * period**2)
+    mixing = np.where(is_isolated[event], _ISOLATED_SCATTER**2, 1.0)
     return Measurements(
         value=residual + np.einsum("mcu,cu->m", design, update),
         design=design,
         noise=noise,
         event=event,
-        variance=noise + _USUAL_SCATTER**2,
+        mixing=mixing,
+        variance=noise + mixing * _USUAL_SCATTER**2,
     )
 
 
@@ -89,7 +93,7 @@ def _rescaled(data: Measurements, residual: Array, leverage: Array) -> Measureme
     """New variances from the residuals of a fit. `leverage` is the share of each value that the fit follows."""
     freedom = np.clip(1 - leverage, 1e-3, 1)
     square = residual**2 / freedom
-    trials = _NOISE_FACTORS[:, None, None] * data.noise + _SCATTERS[:, None] ** 2
+    trials = _NOISE_FACTORS[:, None, None] * data.noise + _SCATTERS[:, None] ** 2 * data.mixing
     misfit = np.log(trials) / 2 + (_DEGREES_OF_FREEDOM + 1) / 2 * np.log1p(square / (_DEGREES_OF_FREEDOM * trials))
     cost = misfit @ freedom + 0.5 * (np.log(_SCATTERS / _USUAL_SCATTER) / _SCATTER_SPREAD) ** 2
     cost += np.log(_NOISE_FACTORS)[:, None]  # without evidence, the noise is as it was measured

@@ -6,7 +6,7 @@ Both comparisons project onto the derivative of a pilot that is stacked over a r
 and stay in that pilot; multiples and converted waves cross the rings and do not.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,13 +39,15 @@ class Residuals:
     coherence: Array  # (event) up to 1, and 0 for what could be noise
 
 
-def residual_moveout(stacks: RingStacks, sensitivity: Sensitivity) -> Residuals:
+def residual_moveout(stacks: RingStacks, intact: Array, sensitivity: Sensitivity) -> Residuals:
+    """`intact` is the (ring, sample) share of the traces that is their own, and not patched from the others."""
     pilot = stacks.pilot(_PILOT_DEGREES)
     coherence = stacks.coherence(pilot)
     trust = stacks.trust(coherence)
+    own_share = stacks.events.sums(intact * pilot.derivative**2) / pilot.derivative_energy
     return Residuals(
         isotropic=_between_rings(stacks, pilot, trust, sensitivity),
-        azimuthal=_within_rings(stacks, pilot, trust, sensitivity),
+        azimuthal=_within_rings(stacks, replace(pilot, gain=pilot.gain * own_share), trust, sensitivity),
         coherence=coherence * (trust > 0),
     )
 

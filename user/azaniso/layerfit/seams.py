@@ -39,10 +39,11 @@ def seams_of(velocity: Array) -> Array:
     return np.minimum(2 * _SEAM_SAMPLES * spread, 1)
 
 
-def patched(flat: Array, seams: Array, rings: Rings) -> Array:
-    """The (trace, sample) gather, with each trace's seams filled from the other traces of its ring."""
+def patched(flat: Array, seams: Array, rings: Rings) -> tuple[Array, Array]:
+    """The (trace, sample) gather with each seam filled from the rest of its ring, and the (ring, sample) share left."""
     live = flat != 0
     seams = live * np.clip(seams, 0, 1)
     weight = live * (1.01 - seams)  # where all have a seam, all count alike
     mean = rings.sums(weight * flat) / np.maximum(rings.sums(weight), 1e-6)
-    return flat + seams * (mean[rings.ring] - flat)
+    intact = 1 - rings.sums(seams) / np.maximum(rings.sums(live), 1)
+    return flat + seams * (mean[rings.ring] - flat), intact
