@@ -16,6 +16,7 @@ _WAVELET_REACH = 1.3
 _ISOLATED_REACH = 2.5
 _QUIET_FLANKS = 0.03
 _RINGING_REACH = 6.0  # periods: the whitening filter spreads a reflection this far
+_SILENCE = 1e-4  # of the largest amplitude: 80 dB down, a trace holds nothing of its own
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,8 @@ def events_of(spectra: Spectra, time: Axis) -> Events:
     heights = np.maximum.reduceat(power, starts)
     is_beside = np.abs(times[:, None] - times[is_isolated]) < _RINGING_REACH * spectra.period
     is_ringing = (is_beside & (heights[:, None] < _QUIET_FLANKS * heights[is_isolated])).any(axis=1)
+    unfiltered = np.maximum.reduceat(np.abs(fft.irfft(spectra.inner_stack, spectra.padded)[: time.n]), starts)
+    is_ringing |= unfiltered < _SILENCE * unfiltered.max()
     return Events(starts, np.diff(starts, append=time.n), times, is_isolated & ~is_ringing, is_ringing)
 
 

@@ -22,12 +22,16 @@ from azaniso.layerfit.seams import live_range, patched, seams_of, tapered
 from azaniso.layerfit.stacks import RingStacks
 from azaniso.layerfit.warp import Warp, in_time
 from azaniso.medium import surface
-from azaniso.medium.surface import AZIMUTHAL, ISOTROPIC
+from azaniso.medium.surface import AZIMUTHAL, ISOTROPIC, MEAN_S
 
 # Moveout goes as t0 tan²(angle). Up to this many periods of that, an error of 0.15 in delta skips no cycle.
 _FIRST_REACH = 1.5
 _REACH_GROWTH = 1.8  # from one step to the next: what has been fitted foresees this much more
+# Multiples are slower than primaries. Each step starts this many periods to the fast side, to meet the primaries first.
+_LEAN = 0.35
 _FIRST_RINGS = 4  # live ones that are always open, for gathers without near angles
+# The pilot's range of angles, in degrees: wide at first to reject multiples, then narrow to follow AVO and stretch.
+_OPENING_PILOT, _FINAL_PILOT = 20.0, 14.0
 _MUTE_MARGIN = 0.5  # periods: an event this near to a mute has lost part of its wavelet
 _OPENING_BLOCK = 6.0  # periods: the thickest block while the angles open
 _THINNEST_BLOCK = 2.0  # periods: a thinner one would hold a single event
@@ -120,9 +124,11 @@ class _Flattening:
             flat, intact = patched(flat, seams * self.events.spread(~self.events.is_isolated), self._rings)
         stacks = RingStacks(flat, self._usable(migrated, reach), self._rings, self.events, band, self._time.d)
         sensitivity = self._warp.sensitivity(update, self.events.times, self._rings.ring_angle)
-        left = residual_moveout(stacks, intact, sensitivity)
+        is_opening = reach < np.inf
+        pilot = stacks.pilot(_OPENING_PILOT if is_opening else _FINAL_PILOT)
+        left = residual_moveout(stacks, pilot, intact, sensitivity)
 
-        rounds = _FINAL_ROUNDS if reach == np.inf else 1
+        rounds = 1 if is_opening else _FINAL_ROUNDS
         measured = measurements_of(left.isotropic, update[:, ISOTROPIC], self._period, self.events.is_isolated)
         isotropic = fit_blocks(measured, starts[0], isotropic_prior, rounds)
         measured = measurements_of(left.azimuthal, update[:, AZIMUTHAL], self._period, self.events.is_isolated)
@@ -159,7 +165,9 @@ def fit_gather(gather: Array, column: Column, bases: Array, setting: Setting) ->
     thin = _subdivided(given, cell_edges, _OPENING_BLOCK * period)
     blunt = spectra.band(BLUNT)
     for reach in flattening.reaches():
+        update[:, MEAN_S] += 2 * _LEAN / reach
         update = flattening.step(update, blunt, (thin, thin), reach).update
+    update = flattening.step(update, blunt, (thin, thin), reach).update  # takes back what is left of the lean
     sharp = spectra.band(SHARP)
     step = flattening.step(update, sharp, (thin, thin))
 

@@ -16,7 +16,6 @@ from azaniso.layerfit.rings import Rings
 from azaniso.layerfit.stacks import Pilot, RingStacks
 from azaniso.layerfit.warp import Sensitivity
 
-_PILOT_DEGREES = 10.0  # wide enough to reject multiples, and narrow enough to follow AVO
 _AVO_RINGS = 15.0  # what AVO leaves between a ring and its pilot is alike on about this many rings
 # The quartic shapes are drawn so that the scatter of thin-bed events is about equal, and independent, in all shapes.
 _QUARTIC_ZERO, _QUARTIC_SIZE, _FOUR_PSI_SIZE = 0.75, 2.0, 0.5
@@ -39,9 +38,8 @@ class Residuals:
     coherence: Array  # (event) up to 1, and 0 for what could be noise
 
 
-def residual_moveout(stacks: RingStacks, intact: Array, sensitivity: Sensitivity) -> Residuals:
+def residual_moveout(stacks: RingStacks, pilot: Pilot, intact: Array, sensitivity: Sensitivity) -> Residuals:
     """`intact` is the (ring, sample) share of the traces that is their own, and not patched from the others."""
-    pilot = stacks.pilot(_PILOT_DEGREES)
     coherence = stacks.coherence(pilot)
     trust = stacks.trust(coherence)
     own_share = stacks.events.sums(intact * pilot.derivative**2) / pilot.derivative_energy
