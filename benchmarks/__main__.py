@@ -2,7 +2,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import accuracy, angle_gathers, dix, imaging, oneway, scale, time_domain
+from benchmarks import accuracy, angle_gathers, bedded_layers, bedded_picks, dix, imaging, oneway, scale, time_domain
 from benchmarks.harness import Bench
 
 JOBS = {
@@ -20,6 +20,9 @@ JOBS = {
         oneway.oneway,
         accuracy.vvaz_accuracy,
         accuracy.eightpar_accuracy,
+        bedded_layers.layers_accuracy,
+        bedded_layers.layers_limits,
+        bedded_picks.bedded_picks_accuracy,
     )
 }
 

@@ -11,8 +11,8 @@ from azaniso.modelling.bedded import BeddedEarth, bedded_gathers, random_bedded_
 
 from benchmarks.harness import Bench
 
-_SEEDS = range(1000, 1030)  # the defaults were settled on seeds 0 to 39
-_GATHERS = {
+SEEDS = range(1000, 1030)  # the defaults were settled on seeds 0 to 119
+GATHERS = {
     "primaries": ("primaries", 0.0),
     "full-wave": ("fullwave", 0.0),
     "full-wave, noise": ("fullwave", 0.5),
@@ -80,8 +80,8 @@ def summary(results: Iterable[Score]) -> str:
 
 def bedded_picks_accuracy(bench: Bench) -> None:
     warnings.simplefilter("ignore", az.AzanisoWarning)
-    earths = {seed: random_bedded_earth(seed) for seed in _SEEDS}
-    for title, (response, noise) in _GATHERS.items():
+    earths = {seed: random_bedded_earth(seed) for seed in SEEDS}
+    for title, (response, noise) in GATHERS.items():
         gathers = {seed: bedded_gathers(earth, response, noise, seed) for seed, earth in earths.items()}
         for depths_given in (True, False):
             by_route: dict[str, list[Score]] = {}

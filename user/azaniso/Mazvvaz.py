@@ -9,8 +9,6 @@ errors. The azimuth is the slow direction, and is NaN where the ellipse may be a
 With offsets over 1.3 times the depth it also has the eight parameters, for sfazdix.
 """
 
-import numpy as np
-
 from azaniso import rsf
 from azaniso.core.locations import joined
 from azaniso.core.report import require_positive
@@ -61,7 +59,7 @@ def main() -> None:
         if interval:
             files.write(output, vvaz.interval_ellipses(joined(list(fits), layout.places.axes)))
         else:
-            strongest = np.max([reliability.strongest_anisotropy(fit) for fit in fits], axis=0)
+            strongest = reliability.survey_maximum(fits)
             survey.write_blocks((vvaz.finished(fit, strongest, max_aniso) for fit in fits), layout.places.axes, output)
 
 

@@ -49,7 +49,8 @@ _NAMES = {
     Dimension(4, -4): "w40 w42c w42s w44c w44s",
     Dimension(angle=True): "angle azimuth strike psi2l psi42 psi44 tilt tilt_azimuth dip dip_azimuth",
     Dimension(): "delta delta1 delta2 delta3 eps eps1 eps2 gamma gamma1 gamma2 eta eta1 eta2 aniso semblance weight "
-    "rho alpha2 alpha4 interference amplitude reliability r1 r2 r3 order flag misfit layer horizon trace "
+    "rho alpha2 alpha4 interference azimuthal moved scatter_share mixing "
+    "amplitude reliability r1 r2 r3 order flag misfit layer horizon trace "
     "byray rays fold tile eta_weight sector location location2 location3 crossline inline bin cdp cmp",
 }
 _DIMENSIONS = {name: dimension for dimension, names in _NAMES.items() for name in names.split()}

@@ -92,5 +92,3 @@ def with_whole_wavelets(migrated: Array, edges: Array, isolated: Array, period: 
         rigid = np.clip(_ISOLATED_REACH - np.abs(edges - time) / period, 0, 1)
         result += rigid * (own[:, None] - result)
     return result + edges
-
-

@@ -33,6 +33,7 @@ _FIRST_RINGS = 4  # live ones that are always open, for gathers without near ang
 # The pilot's range of angles, in degrees: wide at first to reject multiples, then narrow to follow AVO and stretch.
 _OPENING_PILOT, _FINAL_PILOT = 20.0, 14.0
 _MUTE_MARGIN = 0.5  # periods: an event this near to a mute has lost part of its wavelet
+_WIDEST_LEAP = 0.12  # periods of shift from one slab to the next: more than any anisotropy adds
 _OPENING_BLOCK = 6.0  # periods: the thickest block while the angles open
 _THINNEST_BLOCK = 2.0  # periods: a thinner one would hold a single event
 _FINAL_ROUNDS = 3  # of rescaling the errors; one serves while the angles open
@@ -107,22 +108,31 @@ class _Flattening:
         steps = np.log(max(self._reach.max() / _FIRST_REACH, 1)) / np.log(_REACH_GROWTH)
         return _FIRST_REACH * _REACH_GROWTH ** np.arange(np.ceil(steps) + 1)
 
+    def is_sparse(self, coherence: Array) -> bool:
+        """Whether most events are isolated, so that whitening has no beds to part."""
+        return bool(coherence[self.events.is_isolated].sum() > coherence.sum() / 2)
+
     def _usable(self, migrated: Array, reach: float) -> Array:
         """(trace, event): the events that are inside the trace's mutes, on the rings that are open."""
         centres = migrated[:, self._event_edges]
         live = (centres > self._earliest) & (centres < self._latest) & ~self.events.is_ringing
+        # At a jump in the migration velocity a reflection may image on either side, or on both.
+        around = np.clip(self._event_edges[:, None] + np.arange(-2, 2), 0, len(self._edges) - 1)
+        leap = np.abs(np.diff((migrated - self._edges)[:, around], axis=2)).max(axis=2)
+        live &= ~self.events.is_isolated | (leap < _WIDEST_LEAP * self._period)
         innermost = np.cumsum(self._rings.sums(live) > 0, axis=0) <= _FIRST_RINGS
         return live & ((self._reach <= reach) | innermost)[self._rings.ring]
 
     def step(self, update: Array, band: Band, starts: tuple[Array, Array], reach: float = np.inf) -> Step:
         """From the model `update`, on isotropic and azimuthal blocks that begin at the cells `starts`."""
-        migrated = with_whole_wavelets(self._warp.migrated_times(update), self._edges, self.isolated, self._period)
+        stretched = self._warp.migrated_times(update)
+        migrated = with_whole_wavelets(stretched, self._edges, self.isolated, self._period)
         flat = self._warp.flattened(self._gather, migrated, self._time.values)
         intact = np.ones((len(self._rings.starts), self._time.n))
         if self._seams.any():
             seams = self._warp.flattened(self._seams, migrated, self._time.values)
             flat, intact = patched(flat, seams * self.events.spread(~self.events.is_isolated), self._rings)
-        stacks = RingStacks(flat, self._usable(migrated, reach), self._rings, self.events, band, self._time.d)
+        stacks = RingStacks(flat, self._usable(stretched, reach), self._rings, self.events, band, self._time.d)
         sensitivity = self._warp.sensitivity(update, self.events.times, self._rings.ring_angle)
         is_opening = reach < np.inf
         pilot = stacks.pilot(_OPENING_PILOT if is_opening else _FINAL_PILOT)
@@ -167,9 +177,9 @@ def fit_gather(gather: Array, column: Column, bases: Array, setting: Setting) ->
     for reach in flattening.reaches():
         update[:, MEAN_S] += 2 * _LEAN / reach
         update = flattening.step(update, blunt, (thin, thin), reach).update
-    update = flattening.step(update, blunt, (thin, thin), reach).update  # takes back what is left of the lean
-    sharp = spectra.band(SHARP)
-    step = flattening.step(update, sharp, (thin, thin))
+    step = flattening.step(update, blunt, (thin, thin), reach)  # takes back what is left of the lean
+    sharp = blunt if flattening.is_sparse(step.coherence) else spectra.band(SHARP)
+    step = flattening.step(step.update, sharp, (thin, thin))
 
     # Then keep only the boundaries that are given, and those that the data ask for.
     def blocks_for(fit: BlockFit, prior: Prior) -> Array:
@@ -189,6 +199,8 @@ def flattened_gather(gather: Array, column: Column, fit: GatherFit, setting: Set
     """All traces of the gather, on their own depth axis, as a migration with the fitted model would place them."""
     depths = setting.layout.depth.values
     warp = Warp(setting.layout, column, fit.slabs, setting.by_ray)
-    migrated = with_whole_wavelets(warp.migrated_times(fit.final.update), fit.slabs.edges, fit.isolated_times, fit.period)
+    migrated = with_whole_wavelets(
+        warp.migrated_times(fit.final.update), fit.slabs.edges, fit.isolated_times, fit.period
+    )
     flat = warp.flattened(gather, migrated, column.time_at(depths))
     return np.where(depths < 0, gather, flat)

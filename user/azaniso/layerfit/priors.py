@@ -19,7 +19,7 @@ _USUAL_ETA_RATIO = -0.35
 _ALONG_SPREAD = (0.007, 0.3)
 _ACROSS_SPREAD = (0.005, 0.05)
 _FOUR_PSI_SPREAD = (0.01, 0.25)
-_TYPICAL_ELLIPSE = 0.07  # stands in until a block has been fitted
+_FIRST_ELLIPSE = 0.25  # stands in until a block has been fitted; large, so that the data speak first
 _TAIL_FREEDOM = 3.0  # the spreads have heavy tails, so that clear data can overrule them
 
 
@@ -53,7 +53,7 @@ def azimuthal_prior(blocks: int, fit: BlockFit | None) -> Array:
     """(block, 6, 6), shaped by an earlier fit of the same blocks if there is one."""
     if fit is None:
         maps = _from_independent(np.zeros(blocks))
-        variances = _variances(np.zeros(blocks), np.full(blocks, _TYPICAL_ELLIPSE))
+        variances = _variances(np.zeros(blocks), np.full(blocks, _FIRST_ELLIPSE))
     else:
         cosine, sine = fit.mean[:, 0], fit.mean[:, 1]
         own = np.einsum("bibj->bij", fit.covariance)

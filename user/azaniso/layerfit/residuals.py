@@ -78,13 +78,17 @@ def _within_rings(stacks: RingStacks, pilot: Pilot, trust: Array, sensitivity: S
     sums = stacks.events.sums
     coverage = _coverage(stacks)
     waves = rings.harmonic_sums(stacks.differences)
+    # A trace that is late by a small shift differs from the mean by minus the shift times the derivative.
+    lateness = -sums(waves * pilot.derivative[:, None])
+
+    # Nothing but moveout shifts an isolated reflection, so its shift is not noise.
+    shift = lateness / pilot.derivative_energy[:, None] * stacks.events.is_isolated
+    unexplained = waves + stacks.events.spread(shift) * pilot.derivative[:, None]
     noise = random_noise(stacks, pilot, rings.sums(sums(stacks.differences**2)), np.maximum(stacks.fold - 1, 0))
-    covariance = noise[..., None, None] * np.eye(4) + coverage @ coherent_noise(stacks, waves, coverage, noise)
+    covariance = noise[..., None, None] * np.eye(4) + coverage @ coherent_noise(stacks, unexplained, coverage, noise)
     precision = np.linalg.inv(covariance) * trust[:, None, None]
 
-    # A trace that is late by a small shift differs from the mean by minus the shift times the derivative.
-    lateness = -sums(waves * pilot.derivative[:, None]).transpose(0, 2, 1)
-    moments = (precision @ lateness[..., None])[..., 0] * pilot.gain[..., None]
+    moments = (precision @ lateness.transpose(0, 2, 1)[..., None])[..., 0] * pilot.gain[..., None]
     normal = precision @ coverage * (pilot.gain**2 * pilot.derivative_energy)[..., None, None]
 
     shapes = np.repeat(np.stack(_shapes(rings), axis=1), 2, axis=1)  # a cosine and a sine of each

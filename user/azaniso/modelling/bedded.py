@@ -18,6 +18,7 @@ _BELOW_LAST_BED = 50.0  # m of gather, for the last wavelet
 _ANGLES = Axis(21, 0.0, 2.0, "Angle", "deg")
 _AZIMUTHS = Axis(12, 0.0, 15.0, "Azimuth", "deg")
 _FREQUENCY = 25.0  # Hz
+_FIRST_MULTIPLE = 500.0  # m; about twice the depth of the first strong reflectors
 _LARGEST_SCATTER = 2.2  # standard deviations; it keeps the fastest beds short of critical at 40 degrees
 
 
@@ -168,3 +169,24 @@ def bedded_gathers(earth: BeddedEarth, response: str = "fullwave", noise: float 
         noise=noise,
         seed=seed,
     )
+
+
+def with_multiples(earth: BeddedEarth, strength: float, slower: float, seed: int = 1) -> Volume:
+    """The earth's primaries, plus a dense set of events that stand for surface multiples.
+
+    Their rms is `strength` times that of the primaries. Their NMO velocities are lower by the fraction `slower`,
+    and they see the fractures turned, as a multiple does that has bounced in other layers.
+    """
+    beds = earth.beds
+    random = np.random.default_rng(seed)
+    is_deep = np.cumsum(beds["thickness"]) > _FIRST_MULTIPLE
+    slowed = {name: ((1 + 2 * beds[name]) * (1 - slower) ** 2 - 1) / 2 for name in ("delta1", "delta2", "eps1", "eps2")}
+    medium = beds.select("thickness", "vp0", "delta3").assign(
+        **slowed,
+        azimuth=beds["azimuth"] + random.uniform(0, 90),
+        amplitude=random.standard_normal(beds.shape) * is_deep,
+    )
+    primaries = bedded_gathers(earth, "primaries")
+    depth, angle, azimuth = primaries.axes
+    multiples = model_angle_gathers(medium, earth.velocity, depth=depth, angle=angle, azimuth=azimuth).data
+    return Volume(primaries.data + strength * primaries.data.std() / multiples.std() * multiples, primaries.axes)

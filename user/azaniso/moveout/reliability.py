@@ -36,11 +36,6 @@ def _sure_anisotropy(table: Table) -> Array:
     return np.where(is_sure, aniso, 0.0)
 
 
-def strongest_anisotropy(table: Table) -> Array:
-    """For each horizon, the largest percent anisotropy that is sure. Blocks may be combined by their maximum."""
-    return _sure_anisotropy(table).max(axis=0)
-
-
 def robust_maximum(aniso: Array) -> Array:
     """The largest of each column of (location, row) values, less the few that stand far above all others."""
     if len(aniso) < _FEWEST_TO_OUTVOTE:

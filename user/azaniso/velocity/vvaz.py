@@ -219,5 +219,5 @@ def fit_vvaz(
     layout = cmp_layout(gathers.axes, geometry, half, azimuthal=True, by_sector=False)
     analysis, field = plan_vvaz(layout, velocity, search, max_ratio, moveout)
     table = analysis(layout.whole(gathers, skip_nan), event_t0(layout, times, horizons), field)
-    table = finished(table, reliability.strongest_anisotropy(table), max_aniso)
+    table = finished(table, reliability.survey_maximum([table]), max_aniso)
     return interval_ellipses(table) if interval else table
