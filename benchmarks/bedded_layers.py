@@ -14,7 +14,6 @@ from benchmarks.bedded_picks import GATHERS, SEEDS, aniso_between
 from benchmarks.harness import Bench
 
 _OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "data" / "bedded"
-_NOISE_DRAWS = 30
 _PARAMETERS = ("aniso", "strike", "delta1", "delta2", "eps1", "eps2")
 
 
@@ -103,27 +102,31 @@ def _cases(earths: Sequence[BeddedEarth], response: str, noise: float) -> list[C
     ]
 
 
+def _outside_volume(name: str) -> az.Volume:
+    volume = az.read(_OUTSIDE / name)
+    assert isinstance(volume, az.Volume)
+    return volume
+
+
 def _outside_earth() -> BeddedEarth:
     beds, intervals = az.read_table(_OUTSIDE / "beds.csv"), az.read_table(_OUTSIDE / "truth.csv")
     last_bed = np.searchsorted(np.cumsum(beds["thickness"]), intervals["depth"] - 1)
-    velocity = az.read(_OUTSIDE / "velocity.rsf")
-    assert isinstance(velocity, az.Volume)
+    velocity = _outside_volume("velocity.rsf")
     return BeddedEarth(beds, velocity, intervals.assign(**{name: beds[name][last_bed] for name in _PARAMETERS[2:]}))
 
 
 def _report_outside() -> None:
     earth = _outside_earth()
-    for response in ("primaries", "fullwave"):
-        clean = az.read(_OUTSIDE / f"angles-{response}.rsf")
-        assert isinstance(clean, az.Volume)
-        _report(f"outside data, {response}", [Case(earth, clean)])
+    clean = _outside_volume("angles-fullwave.rsf")
+    _report("outside data, primaries", [Case(earth, _outside_volume("angles-primaries.rsf"))])
+    _report("outside data, full-wave", [Case(earth, clean)])
 
     def noisy(seed: int) -> Case:
         ours = bedded_gathers(earth, "fullwave").data
         noise = (bedded_gathers(earth, "fullwave", 0.5, seed).data - ours) * clean.data.std() / ours.std()
         return Case(earth, az.Volume(clean.data + noise, clean.axes))
 
-    _report(f"outside data, fullwave, {_NOISE_DRAWS} draws of noise", map(noisy, SEEDS[:_NOISE_DRAWS]))
+    _report(f"outside data, full-wave, {len(SEEDS)} draws of noise", map(noisy, SEEDS))
 
 
 def layers_accuracy(bench: Bench) -> None:

@@ -57,7 +57,7 @@ def main() -> None:
         flat = rsf.Output("flat")  # the gathers, each flattened by its own fit
     if "volume" in par:
         volume = rsf.Output("volume")  # a table of strike, aniso, their errors and reliability at every depth sample
-    options = blocks.Options(geometry, max_angle, vsvp, skip_nan, flatten=flat is not None, volume=volume is not None, resolution=resolution)
+    options = blocks.Options(geometry, max_angle, vsvp, skip_nan, flatten=flat is not None, volume=volume is not None, resolution=resolution, bases_are_known=depths is not None or horizons is not None)
     gathers = survey.gathers_of(source, gather_rank(geometry))
     layout = angle_layout((*gathers.gather_axes, *gathers.locations), geometry)
 

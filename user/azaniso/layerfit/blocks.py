@@ -41,6 +41,7 @@ class Options:
     flatten: bool
     volume: bool
     resolution: float | None
+    bases_are_known: bool
 
     def __post_init__(self) -> None:
         require_within(5, 75, maxangle=self.max_angle)
@@ -74,7 +75,7 @@ class _Block:
         below_surface = np.count_nonzero(layout.depth.values >= 0)
         require(below_surface >= _FEWEST_SAMPLES, f"the gathers have {below_surface} depth samples; give longer traces")
         rings = rings_of(layout.angle, layout.azimuth, options.max_angle)
-        self.setting = Setting(layout, rings, bool(gathers.header.get("byray")), options.vsvp)
+        self.setting = Setting(layout, rings, bool(gathers.header.get("byray")), options.vsvp, options.bases_are_known)
         self.unit = layout.unit or unit_of(background)
         self._background = layers_at(background, "background=", layout.locations, self.unit, layout.depth.last)
 
@@ -107,6 +108,7 @@ def _gather_result(gather: Array, column: Column, bases: Array, setting: Setting
             is_split=np.zeros(len(bases), dtype=bool),
         )
     layer_edges = column.time_at(np.append(0, bases))
+    blocks_in_layer = np.count_nonzero(block_shares(fit, fit.final.azimuthal, layer_edges), axis=1)
     depths = None
     if options.volume:
         times = column.time_at(depth.values)
@@ -120,7 +122,7 @@ def _gather_result(gather: Array, column: Column, bases: Array, setting: Setting
         flat=flattened_gather(gather, column, fit, setting) if options.flatten else None,
         is_live=True,
         is_settled=fit.final.change < UNSETTLED,
-        is_split=np.count_nonzero(block_shares(fit, fit.final.azimuthal, layer_edges), axis=1) > 1,
+        is_split=(blocks_in_layer > 1) & setting.bases_are_known,
     )
 
 

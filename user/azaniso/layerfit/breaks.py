@@ -37,14 +37,14 @@ class Evidence:
         return (explained - np.linalg.slogdet(normal)[1]) / 2
 
 
-def _best_addition(score: Score, starts: Sequence[int], edges: Array, thinnest: float) -> tuple[int, float] | None:
-    """The cell at which one more block should begin, and the evidence then; None if there is no room."""
+def _best_addition(score: Score, starts: Sequence[int], edges: Array, thinnest: float) -> list[int]:
+    """The cell at which one more block had best begin; none if there is no room."""
     taken = edges[[*starts, -1]]
     free = np.flatnonzero(np.abs(edges[:, None] - taken).min(axis=1) >= thinnest)
     if not len(free):
-        return None
+        return []
     evidence = score(np.sort([[*starts, cell] for cell in free], axis=1))
-    return int(free[np.argmax(evidence)]), float(evidence.max())
+    return [int(free[np.argmax(evidence)])]
 
 
 def find_breaks(score: Score, fixed: Array, edges: Array, thinnest: float, price: float) -> Array:
@@ -53,19 +53,18 @@ def find_breaks(score: Score, fixed: Array, edges: Array, thinnest: float, price
     `edges` are those of the cells, and no added boundary is nearer than `thinnest` to another.
     """
 
-    def evidence_of(added: Sequence[int]) -> float:
-        return float(score(np.sort([[*fixed, *added]], axis=1))[0])
+    def worth(added: Sequence[int]) -> float:
+        return float(score(np.sort([[*fixed, *added]], axis=1))[0]) - price * len(added)
+
+    def with_one_more(added: Sequence[int]) -> list[int]:
+        return sorted([*added, *_best_addition(score, [*fixed, *added], edges, thinnest)])
 
     added: list[int] = []
-    for _ in edges:
-        best = _best_addition(score, [*fixed, *added], edges, thinnest)
-        if best is None or best[1] < evidence_of(added) + price:
+    for _ in edges:  # each move gains, so the search ends long before this
+        # An early boundary may be a compromise between two real ones, and two may straddle a real one.
+        fewer = [added[:k] + added[k + count :] for count in (1, 2) for k in range(len(added) - count + 1)]
+        best = max([added, *fewer, *map(with_one_more, [added, *fewer])], key=worth)
+        if best == added:
             break
-        added.append(best[0])
-        # An early boundary may have been a compromise between two real ones, so each is placed again.
-        for cell in added[:-1]:
-            added.remove(cell)
-            moved = _best_addition(score, [*fixed, *added], edges, thinnest)
-            if moved is not None and moved[1] >= evidence_of(added) + price:
-                added.append(moved[0])
+        added = best
     return np.sort([*fixed, *added])

@@ -6,19 +6,22 @@ moveout of them all, and each must raise the Bayesian evidence by a set price.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from azaniso.core.axis import Array
 from azaniso.core.report import require
-from azaniso.layerfit.breaks import BREAK_PRICE, Evidence, find_breaks
+from azaniso.layerfit.breaks import Evidence, find_breaks
 from azaniso.layerfit.column import Column, cut_evenly, overlaps
 from azaniso.layerfit.gather import GatherFit
 from azaniso.layerfit.priors import azimuthal_prior, isotropic_prior
-from azaniso.layerfit.regression import Measurements
+from azaniso.layerfit.regression import Measurements, fit_blocks
 
 _SAMPLE_SIZE = 16  # gathers: enough to meet a swarm that covers a tenth of the survey
 _THINNEST_LAYER = 3.0  # wavelengths: thinner layers have errors of several points
+_LAYER_PRICE = 3.0  # in log evidence. It is low, since a base too many does less harm than one too few
+_ROUNDS = 3
 _CANDIDATE_STEP = 0.5  # wavelengths
 _WIDEST_GAP = 4.0  # wavelengths: between events further apart than this, nothing tells one depth from another
 
@@ -68,20 +71,24 @@ def _on_cells(data: Measurements, own_edges: Array, edges: Array) -> Measurement
     return replace(data, design=shares @ data.design)
 
 
+def _joint_evidence(evidences: Sequence[Evidence], gathers: int, starts: Array) -> Array:
+    """The gathers share their beds, so they are neither one witness nor many independent ones."""
+    return np.sum([evidence(starts) for evidence in evidences], axis=0) / np.sqrt(gathers)
+
+
 def chosen_bases(soundings: Sequence[Sounding]) -> Array:
     """Depths, the last of which is that of the deepest event."""
     require(soundings, "no event stands above the noise on the gathers that were tried; give depths= or horizons=")
     wavelength = float(np.median([sounding.wavelength for sounding in soundings]))
     edges = _candidates(soundings, wavelength)
-    evidences = [
-        Evidence(_on_cells(data, sounding.cell_edges, edges), prior)
+    parts = [
+        (_on_cells(data, sounding.cell_edges, edges), prior)
         for sounding in soundings
         for data, prior in ((sounding.isotropic, isotropic_prior), (sounding.azimuthal, azimuthal_prior))
     ]
-
-    def score(starts: Array) -> Array:
-        # The gathers share their beds, so they are neither one witness nor many independent ones.
-        return np.sum([evidence(starts) for evidence in evidences], axis=0) / np.sqrt(len(soundings))
-
-    starts = find_breaks(score, np.array([0]), edges, _THINNEST_LAYER * wavelength, BREAK_PRICE)
+    for _ in range(_ROUNDS):
+        score = partial(_joint_evidence, [Evidence(data, prior) for data, prior in parts], len(soundings))
+        starts = find_breaks(score, np.array([0]), edges, _THINNEST_LAYER * wavelength, _LAYER_PRICE)
+        # Until the layers are right, their misfit passes for scatter between the events and hides further layers.
+        parts = [(fit_blocks(data, starts, prior, rounds=2).measurements, prior) for data, prior in parts]
     return edges[[*starts[1:], -1]]

@@ -49,6 +49,7 @@ class Setting:
     rings: Rings
     by_ray: bool
     vsvp: float | None
+    bases_are_known: bool  # if not, they may be a little off, or absent
 
 
 @dataclass(frozen=True)
@@ -181,11 +182,13 @@ def fit_gather(gather: Array, column: Column, bases: Array, setting: Setting) ->
     sharp = blunt if flattening.is_sparse(step.coherence) else spectra.band(SHARP)
     step = flattening.step(step.update, sharp, (thin, thin))
 
-    # Then keep only the boundaries that are given, and those that the data ask for.
+    # If the user knows the layers, keep only those boundaries and the ones that the data ask for.
     def blocks_for(fit: BlockFit, prior: Prior) -> Array:
         return find_breaks(Evidence(fit.measurements, prior), given, cell_edges, _THINNEST_BLOCK * period, BREAK_PRICE)
 
-    starts = (blocks_for(step.isotropic, isotropic_prior), blocks_for(step.azimuthal, azimuthal_prior))
+    starts = (thin, thin)
+    if setting.bases_are_known:
+        starts = (blocks_for(step.isotropic, isotropic_prior), blocks_for(step.azimuthal, azimuthal_prior))
     for count in range(1, _MOST_STEPS + 1):
         step = flattening.step(step.update, sharp, starts)
         if count >= _FEWEST_STEPS and step.change < _SETTLED:

@@ -160,7 +160,16 @@ def fit_layers(
     >>> az.fit_layers(gathers, 3.0, depths=[1, 2, 3]).layers["strike"].round()
     array([110., 145.,  20.])
     """
-    options = Options(geometry, max_angle, vsvp, skip_nan, flatten, volume, resolution)
+    options = Options(
+        geometry,
+        max_angle,
+        vsvp,
+        skip_nan,
+        flatten,
+        volume,
+        resolution,
+        bases_are_known=depths is not None or horizons is not None,
+    )
     traces_of(gathers, gather_rank(geometry), skip_nan)  # so that a fault is named before any work is done
     layout = angle_layout(gathers.axes, geometry)
     bases = given_bases(depths, horizons, layout)

@@ -1,5 +1,6 @@
 """Maps of fracture direction and intensity."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from azaniso.plots.style import Request
 
 _MOST_TICKS = 900
 # Cyclic and nowhere grey, since grey is what an unreliable place fades to.
-_CYCLIC = LinearSegmentedColormap.from_list("direction", ["#332288", style.SKY, style.YELLOW, style.RED, "#332288"])
+CYCLIC = LinearSegmentedColormap.from_list("direction", ["#332288", style.SKY, style.YELLOW, style.RED, "#332288"])
 
 
 def coordinates(table: Table) -> tuple[Array, Array, tuple[str, str]]:
@@ -95,42 +96,70 @@ def _ticks(x: Array, y: Array, strike: Array, length: Array, fade: Array) -> Lin
     )
 
 
-def map_figure(request: Request) -> Figure:
-    table = by_location(request.table, "Row", "the table")
+@dataclass(frozen=True)
+class _Fractures:
+    """One layer of a table, at the locations that have coordinates."""
+
+    x: Array
+    y: Array
+    labels: tuple[str, str]
+    strike: Array
+    aniso: Array
+    fade: Array  # 1 where the colour is full, and 0 where the value is unreliable
+
+
+def _fractures(request: Request, given: Table) -> _Fractures:
+    table = given if given.axes[0].label == "Depth" else by_location(given, "Row", "the table")
     row = request.row_among(table)
     x, y, labels = coordinates(table)
     placed = np.isfinite(x + y)
     require(placed.any(), "no location of the table has coordinates")
     strike, aniso, fade = (v[placed, row] for v in (*_directions(table), rows_of(table, "reliability", 1.0)))
-    x, y = x[placed], y[placed]
-    fade = np.where(np.isfinite(strike + aniso), np.clip(np.nan_to_num(fade), 0, 1), 0)
-    fade = np.minimum(fade / max(fade.max(), 0.5), 1)
-    top = request.clip or (float(np.percentile(aniso[fade > 0.3], 99)) if (fade > 0.3).any() else 0) or 1.0
+    fade = np.where(np.isfinite(strike + aniso) & (aniso > 0), np.clip(np.nan_to_num(fade), 0, 1), 0)
+    return _Fractures(x[placed], y[placed], labels, strike, aniso, np.minimum(fade / max(fade.max(), 0.5), 1))
 
-    shape = np.clip((np.ptp(y) + spacing(x, y)) / (np.ptp(x) + spacing(x, y)), 0.25, 1.4)
-    figure, grid = style.panels(1, 2, 10.5, 1.7 + 4.6 * shape, sharex=True, sharey=True)
+
+def _draw(axes: Any, fractures: _Fractures, values: Array, scale: ScalarMappable, title: str) -> None:
+    colours = scale.to_rgba(np.nan_to_num(values))
+    colours[:, 3] = fractures.fade
+    paint(axes, fractures.x, fractures.y, colours)
+    axes.set(title=title, facecolor="0.8")
+    axes.locator_params(nbins=5)
+
+
+def map_figure(request: Request) -> Figure:
+    """Intensity beside direction or, with a truth, each above the other and the truth beside them."""
+    found = _fractures(request, request.table)
+    maps = [found]
+    if request.truth is not None:
+        maps.append(_fractures(request, request.truth.to_unit(request.table.unit)))
+    shown = np.concatenate([fractures.aniso[fractures.fade > 0.3] for fractures in maps])
+    top = request.clip or (float(np.percentile(shown, 99)) if len(shown) else 0) or 1.0
+    intensity = ScalarMappable(Normalize(0, top), "YlOrRd")
+    direction = ScalarMappable(Normalize(0, 180), CYCLIC)
+
+    step = spacing(found.x, found.y)
+    shape = np.clip((np.ptp(found.y) + step) / (np.ptp(found.x) + step), 0.25, 1.4)
+    height = 1.7 + 4.6 * shape if request.truth is None else 0.9 + 8.6 * shape
+    figure, grid = style.panels(len(maps), 2, 10.5, height, sharex=True, sharey=True)
+    titles = [("Intensity, with the fast direction, faded by reliability", "Direction, faded by reliability")]
+    titles.append(("True intensity", "True direction"))
+    by_map = grid if request.truth is None else grid.T
+    for number, (fractures, (left, right)) in enumerate(zip(maps, by_map, strict=True)):
+        strike = (90 - fractures.strike) % 180 if request.compass else fractures.strike
+        _draw(left, fractures, fractures.aniso, intensity, request.name(2 * number) or titles[number][0])
+        _draw(right, fractures, strike, direction, request.name(2 * number + 1) or titles[number][1])
+        length = np.clip(np.nan_to_num(fractures.aniso) / top, 0.25, 1)
+        ticks = _ticks(fractures.x, fractures.y, np.nan_to_num(fractures.strike), length, fractures.fade)
+        left.add_collection(ticks, autolim=False)
+
     convention = "clockwise from north" if request.compass else "counter-clockwise from x"
-    layers: Any = (
-        (aniso, "YlOrRd", top, "NMO anisotropy (%)", "Intensity, with the fast direction"),
-        (
-            (90 - strike) % 180 if request.compass else strike,
-            _CYCLIC,
-            180,
-            f"Fast direction (deg {convention})",
-            "Direction",
-        ),
-    )
-    for k, (axes, (values, palette, highest, label, title)) in enumerate(zip(grid[0], layers, strict=True)):
-        scale = ScalarMappable(Normalize(0, highest), palette)
-        colours = scale.to_rgba(np.nan_to_num(values))
-        colours[:, 3] = fade
-        paint(axes, x, y, colours)
-        axes.set(xlabel=labels[0], title=request.name(k) or f"{title}, faded by reliability", facecolor="0.8")
-        axes.locator_params(nbins=5)
-        figure.colorbar(
-            scale, ax=axes, location="bottom", shrink=0.8, label=label, ticks=range(0, 181, 45) if k else None
-        )
-    length = np.clip(np.nan_to_num(aniso) / top, 0.25, 1)
-    grid[0, 0].add_collection(_ticks(x, y, np.nan_to_num(strike), length, fade), autolim=False)
-    grid[0, 0].set_ylabel(labels[1])
+    bar: dict[str, Any] = {"location": "bottom" if request.truth is None else "right", "shrink": 0.8}
+    figure.colorbar(intensity, ax=by_map[:, 0], label="NMO anisotropy (%)", **bar)
+    label = f"Fast direction (deg {convention})"
+    figure.colorbar(direction, ax=by_map[:, 1], label=label, ticks=range(0, 181, 45), **bar)
+    for axes in grid[-1]:
+        axes.set_xlabel(found.labels[0])
+    for axes in grid[:, 0]:
+        axes.set_ylabel(found.labels[1])
     return figure

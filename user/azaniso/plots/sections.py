@@ -1,5 +1,7 @@
 """Layers and gridded models along a line."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -9,9 +11,11 @@ from azaniso.core.locations import by_location, take_locations
 from azaniso.core.places import places_of
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.plots import style
+from azaniso.plots.maps import CYCLIC
 from azaniso.plots.style import Request
 
-_DEFAULTS = ("vp0", "vnmo", "delta", "eps", "eta", "delta1", "delta2", "azimuth")
+_DEFAULTS = ("vp0", "vnmo", "delta", "eps", "eta", "delta1", "delta2", "azimuth", "aniso", "strike", "reliability")
+_LEAST_RELIABILITY = 0.3
 
 
 def _line(request: Request, given: Table) -> Table:
@@ -44,6 +48,17 @@ def _sampled(table: Table, name: str) -> tuple[Axis, Array]:
     return axis, values
 
 
+def _colours(name: str, low: float, high: float) -> dict[str, Any]:
+    if name == "strike":
+        return {"cmap": CYCLIC, "vmin": 0, "vmax": 180}
+    if name == "reliability":
+        return {"cmap": "viridis", "vmin": 0, "vmax": 1}
+    if name == "aniso":
+        return {"cmap": "YlOrRd", "vmin": 0, "vmax": high}
+    margin = 0.1 * (high - low)
+    return {"cmap": "viridis", "vmin": low - margin, "vmax": high + margin}
+
+
 def section_figure(request: Request) -> Figure:
     """A row for each column, and the table, another and the truth side by side, in the same colours."""
     given = [(request.table, request.name(0)), (request.other, request.name(1)), (request.truth, "True")]
@@ -64,15 +79,15 @@ def section_figure(request: Request) -> Figure:
         low, high = np.nanpercentile(scaled, [0.2, 99.8]) if np.isfinite(scaled).any() else (0, 1)
         for axes, (down, values), (table, title) in zip(row, sections, tables, strict=True):
             label, along = next(reversed(places_of(table).coordinates().items()), ("", np.zeros(1)))
-            order, margin = np.argsort(along), 0.1 * (high - low)
+            order = np.argsort(along)
+            if name == "strike" and "reliability" in table:  # where there are no fractures it is random
+                values = np.where(_sampled(table, "reliability")[1] >= _LEAST_RELIABILITY, values, np.nan)
             picture = axes.pcolormesh(
                 along[order],
                 down.values,
                 values[order].T,
-                cmap="viridis",
-                vmin=low - margin,
-                vmax=high + margin,
                 rasterized=True,
+                **_colours(name, low, high),
             )
             axes.set(
                 ylim=request.depth_limits(sections[0][0]),
