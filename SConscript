@@ -25,14 +25,31 @@ def flow(chapter, *targets):
 
 
 def show_main_job(target, source, env):
-    folder = os.path.join(BOOK, "eightpar")
-    for title, name in (("Effective parameters", "effective"), ("Orthorhombic layers", "layers")):
-        with open(os.path.join(folder, "Tab", f"{name}.txt"), encoding="utf-8") as table:
-            print(f"\n{title} of Table 1, from gathers with noise\n\n{table.read()}", end="")
-    print(f"\nFigures: {folder}/Fig\nTables:  {folder}/Tab")
+    for chapter, name, title in (
+        ("eightpar", "effective", "Effective parameters of Table 1, by picks on gathers with noise"),
+        ("eightpar", "layers", "Orthorhombic layers of Table 1"),
+        ("bedded", "summary", "Errors over 150 full-wave gathers of thin beds with noise, in points and degrees"),
+    ):
+        with open(os.path.join(BOOK, chapter, "Tab", f"{name}.txt"), encoding="utf-8") as table:
+            print(f"\n{title}\n\n{table.read()}", end="")
+    print(f"\nThe fracture map, with the truth beside it: {BOOK}/bedded/Fig/reservoir.png")
+    print(f"Other figures and tables: Fig and Tab in {BOOK}/bedded and {BOOK}/eightpar")
 
 
-Default(task("main", flow("eightpar", "loop=n"), Action(show_main_job, None)))
+def side_by_side(*jobs):
+    """An action that builds (chapter, argument, ...) jobs at once, and fails if any does."""
+
+    def action(target, source, env):
+        running = [
+            subprocess.Popen([PYTHON, "-m", "SCons", "-Q", *arguments], cwd=os.path.join(BOOK, chapter))
+            for chapter, *arguments in jobs
+        ]
+        return max(abs(process.wait()) for process in running)
+
+    return Action(action, None)
+
+
+Default(task("main", side_by_side(("bedded",), ("eightpar", "loop=n")), Action(show_main_job, None)))
 task(
     "test",
     run(

@@ -12,7 +12,7 @@ from pathlib import Path
 
 from markdown_it import MarkdownIt
 
-ORDER = ("eightpar", "vvaz", "dix", "wemva", "tomography", "lab")
+ORDER = ("bedded", "eightpar", "vvaz", "dix", "wemva", "tomography", "lab")
 _MOST_ROWS = 16
 _STYLE = """
 body { font: 17px/1.5 Georgia, serif; color: #222; max-width: 56rem; margin: 0 auto; padding: 1rem; }

@@ -44,6 +44,10 @@ def _from_grid(grid: Volume, column: str, locations: Sequence[Axis]) -> Table:
     values = grid.data.reshape(-1, count) if first else grid.data.reshape(count, -1).T
     own = axes[1:] if first else axes[: len(places)]
     unit = next((axis.unit for axis in grid.axes if axis.label.lower() == "depth" and units.is_length(axis.unit)), "")
+    stated = str(grid.header.get("unit", ""))
+    if column == "depth" and stated:
+        require(units.is_length(stated), f'horizons= is in "{stated}", and must be depths')
+        unit = stated
     return Table({column: values}, (Axis(count, 1.0, label="Horizon"), *own), unit)
 
 

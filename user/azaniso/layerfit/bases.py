@@ -12,6 +12,7 @@ from azaniso.core.report import require, tally
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
 
+_PINCHED = 0.01  # samples: horizons this close are one, but for rounding
 _FEWEST_SAMPLES = 2  # above the deepest base; with fewer, the bases must be in km and the gathers in m or ft
 
 
@@ -25,6 +26,8 @@ def given_bases(depths: Sequence[float] | None, horizons: Table | Volume | None,
     if horizons is not None:
         what = "horizons="
         bases = horizon_depths(horizons, Places(layout.locations, unit=layout.unit))
+        is_pinched = np.diff(bases, axis=1, prepend=0) < _PINCHED * layout.depth.d
+        bases = np.maximum.accumulate(np.where(is_pinched, 0, bases), axis=1)
     elif depths is not None:
         what = "depths="
         listed = np.sort(np.atleast_1d(np.asarray(depths, dtype=float)))

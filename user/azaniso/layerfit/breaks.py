@@ -26,13 +26,25 @@ class Evidence:
         self._moments = np.einsum("m,mcu->cu", data.value / np.sqrt(data.variance), running)
         self._normal = np.tensordot(running, running, (0, 0)).transpose(0, 2, 1, 3)
 
-    def __call__(self, starts: Array) -> Array:
+    def _equations(self, starts: Array) -> tuple[Array, Array]:
+        """The normal equations of each trial, for unknowns that are scaled to a prior of unit variance."""
         edges = np.column_stack([starts, np.full(len(starts), self._cells)])
         size = starts.shape[1] * self._unknowns
         corners = self._normal[edges[:, :, None], edges[:, None, :]]
         normal = np.diff(np.diff(corners, axis=1), axis=2).transpose(0, 1, 3, 2, 4).reshape(-1, size, size)
         normal += np.eye(size)
         moments = np.diff(self._moments[edges], axis=1).reshape(-1, size, 1)
+        return normal, moments
+
+    def akaike(self, starts: Array) -> Array:
+        """The log likelihood less the number of fitted unknowns, which asks less of a boundary than the evidence."""
+        normal, moments = self._equations(starts)
+        inverse = np.linalg.inv(normal)
+        fitted = normal.shape[-1] - np.trace(inverse, axis1=1, axis2=2)
+        return (moments * (inverse @ moments)).sum(axis=(1, 2)) / 2 - fitted
+
+    def __call__(self, starts: Array) -> Array:
+        normal, moments = self._equations(starts)
         explained = (moments * np.linalg.solve(normal, moments)).sum(axis=(1, 2))
         return (explained - np.linalg.slogdet(normal)[1]) / 2
 

@@ -1,7 +1,8 @@
 """Layers that the data can resolve, for a survey whose user names none.
 
 Some gathers from all over the survey are flattened without bases. The bases are then those that best explain the
-moveout of them all, and each must raise the Bayesian evidence by a set price.
+moveout of them all, and each must raise Akaike's criterion by a set price. The Bayesian evidence would charge every
+gather so much for a base that a swarm under a few of them could not pay for it.
 """
 
 from collections.abc import Sequence
@@ -20,7 +21,7 @@ from azaniso.layerfit.regression import Measurements, fit_blocks
 
 _SAMPLE_SIZE = 16  # gathers: enough to meet a swarm that covers a tenth of the survey
 _THINNEST_LAYER = 3.0  # wavelengths: thinner layers have errors of several points
-_LAYER_PRICE = 3.0  # in log evidence. It is low, since a base too many does less harm than one too few
+_LAYER_PRICE = 3.0  # in log likelihood. It is low, since a base too many does less harm than one too few
 _ROUNDS = 3
 _CANDIDATE_STEP = 0.5  # wavelengths
 _WIDEST_GAP = 4.0  # wavelengths: between events further apart than this, nothing tells one depth from another
@@ -71,9 +72,9 @@ def _on_cells(data: Measurements, own_edges: Array, edges: Array) -> Measurement
     return replace(data, design=shares @ data.design)
 
 
-def _joint_evidence(evidences: Sequence[Evidence], gathers: int, starts: Array) -> Array:
+def _joint_score(evidences: Sequence[Evidence], gathers: int, starts: Array) -> Array:
     """The gathers share their beds, so they are neither one witness nor many independent ones."""
-    return np.sum([evidence(starts) for evidence in evidences], axis=0) / np.sqrt(gathers)
+    return np.sum([evidence.akaike(starts) for evidence in evidences], axis=0) / np.sqrt(gathers)
 
 
 def chosen_bases(soundings: Sequence[Sounding]) -> Array:
@@ -87,7 +88,7 @@ def chosen_bases(soundings: Sequence[Sounding]) -> Array:
         for data, prior in ((sounding.isotropic, isotropic_prior), (sounding.azimuthal, azimuthal_prior))
     ]
     for _ in range(_ROUNDS):
-        score = partial(_joint_evidence, [Evidence(data, prior) for data, prior in parts], len(soundings))
+        score = partial(_joint_score, [Evidence(data, prior) for data, prior in parts], len(soundings))
         starts = find_breaks(score, np.array([0]), edges, _THINNEST_LAYER * wavelength, _LAYER_PRICE)
         # Until the layers are right, their misfit passes for scatter between the events and hides further layers.
         parts = [(fit_blocks(data, starts, prior, rounds=2).measurements, prior) for data, prior in parts]

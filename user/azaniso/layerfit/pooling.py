@@ -11,7 +11,7 @@ import numpy as np
 
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.places import Places
-from azaniso.core.report import require
+from azaniso.core.report import require, warn
 from azaniso.dix.lateral import Smoother
 from azaniso.layerfit.estimates import Estimates, ellipse_variance
 from azaniso.medium.surface import ELLIPSE
@@ -66,6 +66,8 @@ class Pool:
             f"smooth= has {len(radii)} radii, and the gathers have {len(locations)} location axes; give one for each",
         )
         self._is_active = Smoother(Places(tuple(locations)), smooth).is_active
+        if radii.any() and not self._is_active:
+            warn("smooth= has no neighbouring gathers to pool, and was ignored")
         self._smooth = smooth
         self._locations = tuple(locations)
         self._line = count_of(locations[:-1])

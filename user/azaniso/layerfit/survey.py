@@ -60,7 +60,7 @@ def finished_blocks(
 ) -> Iterator[Finished]:
     """The tables of a survey whose blocks are fitted in order."""
     layer_pool = Pool(layout.locations, smooth)
-    depth_pool = Pool(layout.locations, smooth)
+    depth_pool = Pool(layout.locations, smooth if options.volume else 0)
     waiting: dict[str, Array] = {}
     for result in results:
         waiting = {
@@ -170,15 +170,14 @@ def fit_layers(
         resolution,
         bases_are_known=depths is not None or horizons is not None,
     )
-    traces_of(gathers, gather_rank(geometry), skip_nan)  # so that a fault is named before any work is done
+    traces_of(gathers, gather_rank(geometry), skip_nan)  # names a bad gather by its place in the whole survey
     layout = angle_layout(gathers.axes, geometry)
     bases = given_bases(depths, horizons, layout)
     if bases is None:
         with collecting():  # the fit makes the same remarks again
             found = _sample_soundings(gathers, background, layout, options)
         bases = announced_bases(found, layout)
-    results = map(fit_block, [gathers], [background], [bases], [options])
-    (whole,) = finished_blocks(results, layout, smooth, options)
+    (whole,) = finished_blocks([fit_block(gathers, background, bases, options)], layout, smooth, options)
 
     def on_survey(table: Table) -> Table:
         return Table(table.columns, (table.axes[0], *layout.locations), table.unit)
