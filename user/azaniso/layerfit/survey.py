@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,8 +19,7 @@ from azaniso.layerfit.tables import fracture_columns, layer_columns
 from azaniso.medium.background import Background
 
 
-@dataclass(frozen=True)
-class LayerFit:
+class LayerFit(NamedTuple):
     """The results of `fit_layers`.
 
     Attributes
