@@ -14,6 +14,7 @@ from benchmarks.bedded_picks import GATHERS, SEEDS, aniso_between
 from benchmarks.harness import Bench
 
 _OUTSIDE = Path(__file__).resolve().parents[2] / "shared" / "data" / "bedded"
+_TARGETS = {"primaries": (0.7, 2.0), "full-wave": (1.2, 5.0), "full-wave, noise": (1.5, 6.0)}
 _PARAMETERS = ("aniso", "strike", "delta1", "delta2", "eps1", "eps2")
 
 
@@ -37,8 +38,10 @@ def _compared(cases: Iterable[Case]) -> dict[str, Array]:
     return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
 
 
-def _report(title: str, cases: Iterable[Case]) -> None:
+def _report(title: str, cases: Iterable[Case], target: tuple[float, float] = (np.inf, np.inf)) -> None:
+    """The `target` is in points of anisotropy and degrees of strike."""
     layers = _compared(cases)
+    is_off = (np.abs(layers["aniso_error"]) > target[0]) | (np.abs(layers["strike_error"]) > target[1])
     fractured = layers["aniso_true"] > 0
     reliable = layers["reliability"] > 0.5
     print(
@@ -46,6 +49,12 @@ def _report(title: str, cases: Iterable[Case]) -> None:
         f"{np.count_nonzero(~fractured)} unfractured, reliability at most {layers['reliability'][~fractured].max():.2f}; "
         f"{np.count_nonzero(reliable & (np.abs(layers['aniso_error']) > 2.5))} reliable but 2.5 points off"
     )
+    for row in np.flatnonzero(fractured & is_off):
+        line = (
+            f"{name} {layers[name][row]:.2f}"
+            for name in ("aniso_true", "aniso_error", "aniso_std", "strike_error", "strike_std", "reliability")
+        )
+        print("  off target:", ", ".join(line))
     everywhere = np.ones(len(fractured), dtype=bool)
     for label, names, rows in (
         ("aniso", ["aniso"], fractured),
@@ -118,15 +127,15 @@ def _outside_earth() -> BeddedEarth:
 def _report_outside() -> None:
     earth = _outside_earth()
     clean = _outside_volume("angles-fullwave.rsf")
-    _report("outside data, primaries", [Case(earth, _outside_volume("angles-primaries.rsf"))])
-    _report("outside data, full-wave", [Case(earth, clean)])
+    _report("outside data, primaries", [Case(earth, _outside_volume("angles-primaries.rsf"))], _TARGETS["primaries"])
+    _report("outside data, full-wave", [Case(earth, clean)], _TARGETS["full-wave"])
 
     def noisy(seed: int) -> Case:
         ours = bedded_gathers(earth, "fullwave").data
         noise = (bedded_gathers(earth, "fullwave", 0.5, seed).data - ours) * clean.data.std() / ours.std()
         return Case(earth, az.Volume(clean.data + noise, clean.axes))
 
-    _report(f"outside data, full-wave, {len(SEEDS)} draws of noise", map(noisy, SEEDS))
+    _report(f"outside data, full-wave, {len(SEEDS)} draws of noise", map(noisy, SEEDS), _TARGETS["full-wave, noise"])
 
 
 def layers_accuracy(bench: Bench) -> None:
@@ -136,7 +145,7 @@ def layers_accuracy(bench: Bench) -> None:
     earths = [random_bedded_earth(seed) for seed in SEEDS]
     for title, (response, noise) in GATHERS.items():
         cases = _cases(earths, response, noise)
-        _report(title, cases)
+        _report(title, cases, _TARGETS[title])
         _report_chosen(title, cases)
 
 

@@ -29,11 +29,14 @@ def test_a_flow_builds_rebuilds_and_cleans(sh):
 
 def test_the_main_job_ends_with_its_tables_and_figures(sh):
     ignored = shutil.ignore_patterns("*.rsf*", "Fig", "Tab", ".sconsign*")
-    shutil.copytree(ROOT / "book/azaniso/eightpar", sh / "book/azaniso/eightpar", ignore=ignored)
+    for chapter in ("bedded", "eightpar"):
+        shutil.copytree(ROOT / "book/azaniso" / chapter, sh / "book/azaniso" / chapter, ignore=ignored)
     for name in ("SConstruct", "SConscript"):
         shutil.copy(ROOT / name, sh.folder)
     printed = sh("scons -Q").stdout
-    assert "v4bar" in printed and "delta2" in printed and printed.rstrip().endswith("eightpar/Tab")
+    assert "v4bar" in printed and "delta2" in printed and "bedded/Fig/reservoir.png" in printed
+    assert sh("cd book/azaniso/bedded; scons -Q test").stdout.count("ok  ") == 5
+    assert (sh / "book/azaniso/bedded/Fig/reservoir.png").read_bytes().startswith(b"\x89PNG")
     rows = list(csv.DictReader((sh / "book/azaniso/eightpar/Tab/layers.csv").read_text().splitlines()))
     assert len(rows) == 3 and all(abs(float(row["azimuth_error"])) < 1.5 for row in rows)
     figures = {path.stem for path in (sh / "book/azaniso/eightpar/Fig").glob("*.png")}

@@ -81,3 +81,29 @@ def fill_flattened(gather: Array, migrated: Array, lookup: Lookup, flat: Array) 
             n = min(int(step), len(sample_of_time) - 2)
             positions[i] = sample_of_time[n] + (step - n) * (sample_of_time[n + 1] - sample_of_time[n])
         resample(gather[j], positions, gain, padded, starts, flat[j])
+
+
+@kernel
+def fill_peak_gain(table: Array, slownesses: Array, offset: Array, gain: Array) -> None:
+    """By how much the peak of tau(p') + p' x over p' exceeds its value at each node's own slowness.
+
+    All but `slownesses` are (azimuth, slowness, interface); `offset` is the x of each node.
+    """
+    last = len(slownesses) - 1
+    step = slownesses[1]
+    for a in range(table.shape[0]):
+        for k in range(table.shape[2]):
+            tau = table[a, :, k]
+            for n in range(last + 1):
+                rise = step * offset[a, n, k]  # of p' x from one node to the next
+                peak = n
+                while peak > 0 and tau[peak - 1] - rise > tau[peak]:
+                    peak -= 1
+                while peak < last and tau[peak + 1] + rise > tau[peak]:
+                    peak += 1
+                gain[a, n, k] = tau[peak] - tau[n] + (peak - n) * rise
+                if 0 < peak < last:  # the top of a parabola through three nodes
+                    slope = (tau[peak + 1] - tau[peak - 1]) / 2 + rise
+                    curvature = 2 * tau[peak] - tau[peak + 1] - tau[peak - 1]
+                    if curvature > 0:
+                        gain[a, n, k] += slope * slope / (2 * curvature)

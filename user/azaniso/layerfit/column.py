@@ -31,6 +31,19 @@ class Slabs:
         return np.diff(self.edges)
 
 
+@dataclass(frozen=True)
+class CellMedia:
+    """Each cell's medium, averaged over azimuth: S and E of its slowness surface, and vp0²."""
+
+    second: Array
+    fourth: Array
+    vp0_squared: Array
+
+    def slopes(self, slowness2: Array) -> tuple[Array, Array, Array]:
+        """(..., cell) vp0 q and its derivatives by S and E, at squared horizontal slownesses."""
+        return surface.slopes(self.second, self.fourth, slowness2[..., None] * self.vp0_squared)
+
+
 def cut_evenly(bounds: Array, pieces: Array) -> Array:
     """The edges that cut each interval between `bounds` into its number of equal `pieces`."""
     return np.interp(np.arange(pieces.sum() + 1), np.append(0, np.cumsum(pieces)), bounds)

@@ -11,12 +11,14 @@ import numpy as np
 from azaniso.core.angle_gathers import AngleLayout
 from azaniso.core.axis import Array, Axis
 from azaniso.layerfit._warp import Lookup, Sampling, fill_flattened, fill_migrated_times
-from azaniso.layerfit.column import Column, Slabs
+from azaniso.layerfit.by_ray import at_background_offsets, slowness_at_same_offset
+from azaniso.layerfit.column import CellMedia, Column, Slabs
 from azaniso.layerfit.rings import azimuth_nodes
 from azaniso.medium import surface
 from azaniso.medium.surface import MEAN_E, MEAN_S
 
 _SLOWNESS_NODES = 48  # interpolation then costs under 1% of the quartic moveout, even where velocity trebles
+_RAY_ROOM = 1.3  # a slower earth reaches the background's offset with a greater slowness
 _MATCH_ANGLE = 38.0  # degrees: about where the sixth order starts to matter in usual gathers
 
 
@@ -66,7 +68,7 @@ class Warp:
         slab = np.searchsorted(slabs.edges[1:-1], time.values)
         nearest = np.where(nodes.share > 0.5, nodes.after, nodes.before)
         slowness = surface.slowness_at_angles(media, layout.angle, nearest)[:, slab] / column.velocity_at(time.values)
-        step = slowness.max() / (_SLOWNESS_NODES - 1.01)
+        step = slowness.max() * (_RAY_ROOM if by_ray else 1) / (_SLOWNESS_NODES - 1.01)
         self._slownesses = step * np.arange(_SLOWNESS_NODES)
         self._background = surface.intercept_table(media, slabs.vp0, slabs.times, self._slownesses)
         self._sampling = Sampling(
@@ -87,7 +89,15 @@ class Warp:
         media = surface.profile(surfaces, self._slabs.model_shear_ratio, self._azimuths, _MATCH_ANGLE)
         table = surface.intercept_table(media, self._slabs.vp0, self._slabs.times, self._slownesses)
         if self._by_ray:
-            table += self._offset_correction(table, surfaces, media)
+            table = at_background_offsets(
+                table,
+                self._background,
+                slabs=self._slabs,
+                surfaces=surfaces,
+                media=media,
+                azimuths=self._azimuths,
+                slownesses=self._slownesses,
+            )
         migrated = np.empty((len(self._sampling.share), len(self._slabs.edges)))
         fill_migrated_times(table, self._background, self._slabs.edges, self._sampling, migrated)
         return migrated
@@ -95,36 +105,6 @@ class Warp:
     def flattened(self, gather: Array, migrated: Array, times: Array) -> Array:
         """The (trace, depth) gather as (trace, time), with the events that `migrated_times` foresaw made flat."""
         return _flattened(gather, migrated, _lookup(self._column, self._depth, self._slabs.edges, times))
-
-    def _offset_correction(self, table: Array, surfaces: Array, media: surface.Profile) -> Array:
-        """What the true time at the background ray's offset exceeds tau + p x by, to second order.
-
-        Time at an offset is the greatest tau(p) + p x. The background's slowness misses that peak by the difference
-        between the two offsets, so the loss is half its square over the curvature, along the ray and across it.
-        """
-        slabs = self._slabs
-        p = self._slownesses[:, None]
-        background = self._background
-        # The background's ray ends at the image point, which lies this much deeper than the reflector.
-        rate = np.gradient(background, slabs.edges, axis=2)
-        deeper = (table - background) / rate
-        offset = -np.gradient(table, self._slownesses, axis=1, edge_order=2)
-        imaged_offset = -np.gradient(background, self._slownesses, axis=1, edge_order=2)
-        imaged_offset -= deeper * np.gradient(rate, self._slownesses, axis=1, edge_order=2)
-
-        _, by_second, by_fourth = surface.slopes(media.second[:, None], media.fourth[:, None], (p * slabs.vp0) ** 2)
-        second_turn, fourth_turn = surface.azimuth_slopes(surfaces - slabs.surfaces, self._azimuths)
-        turn = np.cumsum(slabs.times * (by_second * second_turn[:, None] + by_fourth * fourth_turn[:, None]), axis=2)
-
-        inner = np.s_[:, 1:, 1:]  # there is nothing to correct at zero slowness or at the surface
-        least = 1e-3 * p[1:] * np.cumsum(slabs.times * slabs.vp0**2)  # past a critical angle the table is level
-        across_curvature = np.maximum(offset[inner], least) / p[1:]
-        along_curvature = np.maximum(np.gradient(offset, self._slownesses, axis=1)[inner], across_curvature)
-        correction = np.zeros(table.shape)
-        correction[inner] = (offset - imaged_offset)[inner] ** 2 / (2 * along_curvature)
-        correction[inner] += (turn[:, 1:] / p[1:]) ** 2 / (2 * across_curvature)
-        # Only a ray that is near the critical angle asks for more than the first-order moveout itself.
-        return np.minimum(correction, np.abs(table - background).max(axis=0))
 
     def sensitivity(self, update: Array, event_times: Array, angles: Array) -> Sensitivity:
         """Of events at these vertical times and angles in degrees, for the model's mean over azimuth."""
@@ -142,11 +122,13 @@ class Warp:
         own = slabs.surfaces[own_slab]
         phase_velocity2 = 1 + (own[:, MEAN_S, None] - 1) * sine2 + own[:, MEAN_E, None] * sine2**2
         slowness2 = sine2 / (phase_velocity2 * slabs.vp0[own_slab, None] ** 2)
-        vertical, by_second, by_fourth = surface.slopes(
-            cell_means(surfaces[:, MEAN_S]),
-            cell_means(surfaces[:, MEAN_E]),
-            slowness2[..., None] * cell_means(slabs.vp0**2),
-        )
         crossed = np.clip(event_times[:, None] - tops, 0, times)[:, None]
+        model = CellMedia(cell_means(surfaces[:, MEAN_S]), cell_means(surfaces[:, MEAN_E]), cell_means(slabs.vp0**2))
+        if self._by_ray:
+            migrated = CellMedia(
+                cell_means(slabs.surfaces[:, MEAN_S]), cell_means(slabs.surfaces[:, MEAN_E]), model.vp0_squared
+            )
+            slowness2 = slowness_at_same_offset(slowness2, migrated, model, crossed)
+        vertical, by_second, by_fourth = model.slopes(slowness2)
         at_event = np.take_along_axis(vertical, slabs.cell[own_slab, None, None], axis=2)
         return Sensitivity(by_second * crossed / at_event, by_fourth * crossed / at_event)
