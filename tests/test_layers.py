@@ -92,6 +92,17 @@ def test_multiples_as_strong_as_the_primaries_do_not_capture_the_fit():
         assert found["delta1"].min() > -0.08  # that of the multiples is about -0.16
 
 
+def test_strong_multiples_that_are_nearly_flat_raise_the_errors():
+    for seed in range(2000, 2006):
+        earth = random_bedded_earth(seed)
+        with pytest.warns(az.AzanisoWarning) as said:
+            found = az.fit_layers(
+                with_multiples(earth, 1.0, 0.08, seed), earth.velocity, depths=earth.truth["depth"]
+            ).layers
+        assert any("attenuate multiples" in str(warning.message) for warning in said)
+        assert (np.abs(found["aniso"] - earth.truth["aniso"])[found["reliability"] > 0.5] < 2.5).all()
+
+
 def test_layers_that_the_user_leaves_out_do_not_bias_the_target(outside):
     with pytest.warns(az.AzanisoWarning, match="1 of 2 layers have fractures that change inside them"):
         found = az.fit_layers(outside["fullwave"], outside["velocity"], depths=[1450, 1850]).layers
@@ -126,7 +137,13 @@ def test_the_flattened_gather_has_no_wobble(outside):
 
     assert wobble(flat) < 0.1 < wobble(outside["primaries"]) / 4
     np.testing.assert_allclose(flat.data[:, 0, 10:-10], outside["primaries"].data[:, 0, 10:-10], atol=0.15)
-    assert np.corrcoef(flat.data[:, 0, 220:280].ravel(), flat.data[:, 14, 220:280].ravel())[0, 1] > 0.9
+
+    def lag(gathers):
+        """In samples, of the traces at 36 degrees behind those at 0."""
+        near, far = (gathers.data[:, angle, 220:280].mean(axis=0) for angle in (0, 18))
+        return np.correlate(far, near, "full").argmax() - (len(near) - 1)
+
+    assert lag(outside["primaries"]) < -2 and lag(flat) == 0
 
 
 @pytest.mark.parametrize("what", ["zeros", "coloured noise", "white noise"])

@@ -18,6 +18,7 @@ from azaniso.layerfit.estimates import (
     Estimates,
     block_shares,
     depth_estimates,
+    excess_crossing,
     layer_estimates,
     no_estimates,
     stacked,
@@ -66,6 +67,7 @@ class _GatherResult(NamedTuple):
     is_live: bool
     is_settled: bool
     is_split: Array  # (layer)
+    is_crossed: Array
 
 
 class _Block:
@@ -106,6 +108,7 @@ def _gather_result(gather: Array, column: Column, bases: Array, setting: Setting
             is_live=False,
             is_settled=True,
             is_split=np.zeros(len(bases), dtype=bool),
+            is_crossed=np.zeros(len(bases), dtype=bool),
         )
     layer_edges = column.time_at(np.append(0, bases))
     blocks_in_layer = np.count_nonzero(block_shares(fit, fit.final.azimuthal, layer_edges), axis=1)
@@ -123,6 +126,7 @@ def _gather_result(gather: Array, column: Column, bases: Array, setting: Setting
         is_live=True,
         is_settled=fit.final.change < UNSETTLED,
         is_split=(blocks_in_layer > 1) & setting.bases_are_known,
+        is_crossed=excess_crossing(fit, layer_edges[:-1], layer_edges[1:]) > 0,
     )
 
 
@@ -149,6 +153,10 @@ def fit_block(gathers: Volume, background: Background, bases: Array, options: Op
     tally(
         [result.is_split for result in results],
         "layers have fractures that change inside them; their values are averages, so add a base or see volume=",
+    )
+    tally(
+        [result.is_crossed for result in results],
+        "layers are crossed by strong events that are not flat, so their errors are raised; attenuate multiples first",
     )
     flat = None
     if options.flatten:

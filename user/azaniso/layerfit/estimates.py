@@ -22,6 +22,11 @@ _NEIGHBOURS = 4  # blocks further off hardly trade off with a layer
 # Bedding makes a layer's apparent anisotropy differ from that of its beds, alike for all events below it.
 _BEDDING_SHARE = 0.025  # of the azimuthal terms
 _BEDDING_ISOTROPIC = np.array([0.004, 0.01])  # in S and E
+# Strong multiples that are nearly flat pull all events one way. The share of energy that crosses the events is under
+# the first figure in full-wave thin beds. The errors of the surface's terms grow with the excess, up to the second.
+_USUAL_CROSSING, _FULL_CROSSING = 0.15, 0.4
+_CROSSING_ERRORS = np.array([0.4, 0.4, 0.08, 0.08, 0.08, 0.08, 0.04, 0.04])
+_CROSSING_BELOW = 4.0  # periods: the events this far below a base help to measure its layer
 _UNMEASURED = 0.6  # of the ellipse's prior spread: an error this large says that the data added little
 UNSETTLED = 0.05  # periods: a last step this large means that the flattening has not found its answer
 # In a volume, the medium may wander within a block by this share of its prior spread, over so many periods.
@@ -101,12 +106,21 @@ def _quality(fit: GatherFit, tops: Array, covariance: Array) -> Array:
     return quality * measured / (1 + (fit.final.change / UNSETTLED) ** 4)
 
 
-def _with_bedding_error(surfaces: Array, covariance: Array) -> Array:
+def excess_crossing(fit: GatherFit, tops: Array, bases: Array) -> Array:
+    """By how much more than in usual thin beds the events of each interval of time, and just below, are crossed."""
+    inside = (fit.event_times > tops[:, None]) & (fit.event_times < bases[:, None] + _CROSSING_BELOW * fit.period)
+    inside &= fit.final.coherence > 0
+    share = inside @ fit.crossing.energy / np.maximum(inside @ fit.crossing.flat_energy, 1e-300)
+    return np.clip(share - _USUAL_CROSSING, 0, _FULL_CROSSING)
+
+
+def _with_shared_errors(surfaces: Array, covariance: Array, crossing: Array) -> Array:
+    """With the errors that all events have in common, which their scatter cannot show."""
     bias = _BEDDING_SHARE * surfaces[:, AZIMUTHAL]
     result = covariance.copy()
     result[:, AZIMUTHAL, AZIMUTHAL] += bias[:, :, None] * bias[:, None, :]
     result[:, ISOTROPIC, ISOTROPIC] += np.diag(_BEDDING_ISOTROPIC**2)
-    return result
+    return result + np.diag(_CROSSING_ERRORS[: surfaces.shape[1]] ** 2) * crossing[:, None, None] ** 2
 
 
 def _shares(layer_edges: Array, edges: Array) -> Array:
@@ -141,7 +155,7 @@ def layer_estimates(fit: GatherFit, layer_edges: Array) -> Estimates:
         surfaces[layer, AZIMUTHAL] += moved
         covariance[layer, AZIMUTHAL, AZIMUTHAL] += narrowed
     noise[:, AZIMUTHAL, AZIMUTHAL] *= np.minimum(ellipse_variance(covariance) / alone, 1)[:, None, None]
-    covariance = _with_bedding_error(surfaces, covariance)
+    covariance = _with_shared_errors(surfaces, covariance, excess_crossing(fit, layer_edges[:-1], layer_edges[1:]))
     return Estimates(surface.bounded(surfaces), covariance, noise, quality, in_slabs @ fit.slabs.model_shear_ratio)
 
 
@@ -182,7 +196,7 @@ def depth_estimates(fit: GatherFit, times: Array, reach: Array) -> Estimates:
         surfaces[:, terms] += update
     return Estimates(
         surface=surface.bounded(surfaces),
-        covariance=_with_bedding_error(surfaces, covariance),
+        covariance=_with_shared_errors(surfaces, covariance, excess_crossing(fit, times - reach, times + reach)),
         noise_covariance=noise,
         quality=_quality(fit, times, covariance),
         shear_ratio=windows @ in_cells @ fit.slabs.model_shear_ratio,

@@ -19,7 +19,7 @@ from azaniso.layerfit.regression import BlockFit, Prior, fit_blocks, measurement
 from azaniso.layerfit.residuals import residual_moveout
 from azaniso.layerfit.rings import Rings
 from azaniso.layerfit.seams import live_range, patched, seams_of, tapered
-from azaniso.layerfit.stacks import RingStacks
+from azaniso.layerfit.stacks import Crossing, RingStacks
 from azaniso.layerfit.warp import Warp, in_time
 from azaniso.medium import surface
 from azaniso.medium.surface import AZIMUTHAL, ISOTROPIC, MEAN_S
@@ -54,11 +54,12 @@ class Setting:
 
 @dataclass(frozen=True)
 class Step:
-    """The model after one step, and the coherence of each event before it."""
+    """The model after one step, and the flattened gather and its events' coherence before it."""
 
     isotropic: BlockFit
     azimuthal: BlockFit
     coherence: Array
+    stacks: RingStacks
     change: float  # rms, in periods, of the moveout that the step added
 
     @property
@@ -75,6 +76,7 @@ class GatherFit:
     event_times: Array
     isolated_times: Array
     final: Step
+    crossing: Crossing
 
 
 class _Flattening:
@@ -145,7 +147,7 @@ class _Flattening:
         measured = measurements_of(left.azimuthal, update[:, AZIMUTHAL], self._period, self.events.is_isolated)
         azimuthal = fit_blocks(measured, starts[1], azimuthal_prior, rounds)
         change = max(isotropic.moveout_from(update[:, ISOTROPIC]), azimuthal.moveout_from(update[:, AZIMUTHAL]))
-        return Step(isotropic, azimuthal, left.coherence, change)
+        return Step(isotropic, azimuthal, left.coherence, stacks, change)
 
 
 def _subdivided(starts: Array, cell_edges: Array, thickest: float) -> Array:
@@ -195,7 +197,9 @@ def fit_gather(gather: Array, column: Column, bases: Array, setting: Setting) ->
             break
     if not step.coherence.any():
         return None
-    return GatherFit(slabs, cell_edges, period, flattening.events.times, flattening.isolated, step)
+    return GatherFit(
+        slabs, cell_edges, period, flattening.events.times, flattening.isolated, step, step.stacks.crossing()
+    )
 
 
 def flattened_gather(gather: Array, column: Column, fit: GatherFit, setting: Setting) -> Array:

@@ -15,6 +15,7 @@ _GAIN_DEGREES = 5.0  # a ring's amplitude is averaged with that of its neighbour
 _LARGEST_GAIN = 2.0  # beyond this a ring holds something that the pilot does not
 _CHANCE_ERRORS = 3.0  # coherence must be this many standard errors above that of noise
 _TRUST_RAMP = 1 / 6  # of the way from there to 1: where an event gets its full weight
+_LOCAL_DEGREES, _FLAT_DEGREES = 4.0, 30.0  # a multiple stacks over the first range of angles, and not the second
 _TINY = 1e-30
 
 
@@ -28,6 +29,14 @@ class Pilot:
     derivative_energy: Array
     gain: Array  # (ring, event) the size of the ring's own signal, relative to the pilot's
     nearness: Array  # (ring, ring) the weights that it was stacked with
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """For each event, the energy of what crosses it, such as multiples, and its own."""
+
+    energy: Array
+    flat_energy: Array
 
 
 class RingStacks:
@@ -72,6 +81,14 @@ class RingStacks:
         own = (self.fold * sums(self._slopes**2)).sum(axis=0)
         stacked = (self.fold * pilot.derivative_energy).sum(axis=0)
         return np.clip(shared / np.sqrt(own * stacked + _TINY**2), 0, 1)
+
+    def crossing(self) -> Crossing:
+        """What is coherent over a few degrees, but not flat over the whole gather."""
+        sums = self.events.sums
+        flat = self.pilot(_FLAT_DEGREES)
+        rest = self.pilot(_LOCAL_DEGREES).trace - flat.trace
+        energy = sums(rest**2) - sums(rest * flat.trace) ** 2 / flat.energy  # less what AVO explains
+        return Crossing((self.fold * energy).sum(axis=0), (self.fold * flat.energy).sum(axis=0))
 
     def trust(self, coherence: Array) -> Array:
         """(event) 0 for a coherence that noise could have, and 1 for one well above that."""
