@@ -225,3 +225,10 @@ def test_a_block_reads_only_the_columns_under_it(tmp_path):
     layers = layers_at(block, "background=", block.table.axes[1:], "m")
     np.testing.assert_allclose(time_to(layers, 1000), exact_time(1000, 25 * np.arange(100, 110), 2500), rtol=2e-5)
     assert peak < (tmp_path / "v.rsf").stat().st_size / 4
+
+
+@pytest.mark.parametrize("header", [{"label": "RMS velocity"}, {"unit": "s"}])
+def test_a_stale_header_does_not_stop_a_flow_that_grids_a_velocity(header):
+    velocity = az.Volume(np.array([2000.0, 2500.0]), (az.Axis(2, 0, 1000, "Depth", "m"),), header)
+    with pytest.warns(az.AzanisoWarning, match="It was taken as one"):
+        assert az.gridded_model(vp0=velocity)["vp0"].tolist() == [2000, 2500]

@@ -78,3 +78,10 @@ def test_locations_are_matched_by_coordinate_whatever_the_order_of_the_rows(tmp_
     assert part["vp0"].tolist() == [[[531, 532], [631, 632]]]
     with pytest.raises(az.AzanisoError, match="locations"):
         at_locations(table, [az.Axis(3, 7, 1, "X"), az.Axis(2, 5, 1, "Y")], "it")
+
+
+def test_a_horizon_with_a_spreadsheet_error_is_not_dropped_in_silence(tmp_path):
+    (tmp_path / "bases.csv").write_text("x,Cap,Base,Note\n0,600,900,old\n100,#DIV/0!,910,new\n")
+    with pytest.warns(az.AzanisoWarning, match='column cap was left out, since "#DIV/0!" on line 3') as said:
+        assert list(az.read_table(tmp_path / "bases.csv")) == ["x", "base"]
+    assert len(said) == 1

@@ -12,7 +12,7 @@ The kind of plot follows from the file unless kind= names it:
   harmonics   their Fourier terms
   sectors     V2, V4, alpha2 and alpha4 in each azimuth sector
   reliability the gathers where the table other= is most and least reliable, with picks
-  map         fracture direction and intensity, faded by reliability
+  map         fracture direction and intensity, faded by reliability, beside any truth=
   layers      a layer table against depth
   cmp         a CMP gather
   semblance   a scan, with picks over it

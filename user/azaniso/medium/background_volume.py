@@ -7,7 +7,7 @@ import numpy as np
 
 from azaniso.core import columns, units
 from azaniso.core.axis import Axis
-from azaniso.core.report import AzanisoError, require
+from azaniso.core.report import require, warn
 from azaniso.core.table import Table
 from azaniso.core.volume import Volume
 
@@ -72,21 +72,30 @@ def _in_unit(axis: Axis, unit: str) -> Axis:
     return axis if counts or axis.unit else replace(axis, unit=unit)
 
 
-def velocity_table(volume: Volume, what: str) -> Table:
-    """The isotropic gridded model of a volume, in the unit of its axes or, if they state none, of its samples."""
+def velocity_table(volume: Volume, what: str, strict: bool = True) -> Table:
+    """The isotropic gridded model of a volume, in the unit of its axes or, if they state none, of its samples.
+
+    Madagascar's programs hand a label and a unit on unchanged, so either may be stale. Unless `strict`, one that does
+    not suit an interval velocity is named on stderr and passed over, so that flows with such files keep running.
+    """
+
+    def object_to(fault: str) -> None:
+        require(not strict, fault)
+        warn(f"{fault}. It was taken as one")
+
     volume = depth_first(volume, what)
     label = str(volume.header.get("label", ""))
-    require(
-        not set(_NOT_INTERVAL) & set(_words(label)),
-        f'{what} is labelled "{label}", and must be an interval velocity; convert it, or correct label=',
-    )
+    if set(_NOT_INTERVAL) & set(_words(label)):
+        object_to(f'{what} is labelled "{label}", and must be an interval velocity; convert it, or correct label=')
     stated = _stated_unit(volume)
     above, _, below = stated.partition("/")
     is_slowness = units.is_time(above) or "slowness" in _words(label)
     length, time = (below, above) if is_slowness else (above, below)
     if stated and not (units.is_length(length) and units.is_time(time)):
         wanted = "a slowness such as s/km" if is_slowness else "a velocity such as m/s"
-        raise AzanisoError(f'{what} has unit="{stated}", and must be {wanted}; correct it with sfput')
+        object_to(f'{what} has unit="{stated}", and must be {wanted}; correct it with sfput')
+        is_slowness = "slowness" in _words(label)
+        length = time = ""
     unit = next((axis.unit for axis in volume.axes if units.is_length(axis.unit)), length)
     samples = volume.data.astype(float)
     with np.errstate(divide="ignore"):

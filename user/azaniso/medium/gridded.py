@@ -107,13 +107,13 @@ def as_grid(model: Field, what: str) -> Table:
         return upright(model)
     if not isinstance(model, Volume):
         return Table({"vp0": model}, (Axis(1, label="Depth"),))
-    return upright(velocity_table(model, what))
+    return upright(velocity_table(model, what, strict=False))
 
 
 def _own_grid(name: str, volume: Volume) -> Table:
     """The volume of one parameter as a gridded model."""
     if name in ("vp0", "vs0"):
-        grid = velocity_table(volume, f"{name}=")
+        grid = velocity_table(volume, f"{name}=", strict=False)
         return upright(Table({name: grid["vp0"]}, grid.axes, grid.unit))
     volume = depth_first(volume, f"{name}=")
     unit = next((axis.unit for axis in volume.axes if units.is_length(axis.unit)), "")

@@ -10,7 +10,7 @@ import numpy as np
 
 from azaniso.core import columns, units
 from azaniso.core.axis import Array
-from azaniso.core.report import AzanisoError, require
+from azaniso.core.report import AzanisoError, require, warn
 from azaniso.core.table import Table
 from azaniso.rsf import text_numbers
 
@@ -162,6 +162,9 @@ def parse_table(raw: bytes, what: str) -> Table:
             values[name] = np.array([ordinal[label] for label in column], dtype=float)
         elif name and (columns.is_known(name) or text_numbers.is_numeric(column)):
             cells[name], values[name] = column, np.empty(0)
+        elif name and any(map(text_numbers.is_number, column)):
+            row = next(k for k, cell in enumerate(column) if not text_numbers.is_numeric(("0", cell)))
+            warn(f'{what}: column {name} was left out, since "{column[row]}" on line {numbers[row]} is not a number')
     require(values, f"{what} has no column of numbers")
     values.update(text_numbers.parse_columns(cells, layout.delimiter, numbers, what))
 
