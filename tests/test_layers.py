@@ -110,6 +110,15 @@ def test_layers_that_the_user_leaves_out_do_not_bias_the_target(outside):
     assert abs(found["aniso"][0] - 7.704 * 0.310 / 1.033) < 0.5  # its share of the time
 
 
+@pytest.mark.parametrize("depths", [BASES, None])
+def test_two_live_azimuths_give_no_reliable_ellipse(outside, depths):
+    live = np.isin(np.arange(12), [3, 9])[:, None, None]
+    found = az.fit_layers(
+        like(outside["fullwave"], outside["fullwave"].data * live), outside["velocity"], depths=depths
+    )
+    assert found.layers["reliability"].max() < 0.3
+
+
 def test_a_thin_layer_is_not_given_with_confidence(outside):
     found = az.fit_layers(outside["fullwave"], outside["velocity"], depths=[600, 1050, 1450, 1490, 1850, 1851]).layers
     assert found["reliability"][3] < 0.5 and found["aniso_std"][3] > 2

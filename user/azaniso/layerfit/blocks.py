@@ -23,7 +23,8 @@ from azaniso.layerfit.estimates import (
     no_estimates,
     stacked,
 )
-from azaniso.layerfit.gather import Setting, fit_gather, flattened_gather
+from azaniso.layerfit.flattening import Setting
+from azaniso.layerfit.gather import fit_gather, flattened_gather
 from azaniso.layerfit.rings import rings_of
 from azaniso.medium.background import Background, layers_at, unit_of
 

@@ -32,6 +32,7 @@ UNSETTLED = 0.05  # periods: a last step this large means that the flattening ha
 # In a volume, the medium may wander within a block by this share of its prior spread, over so many periods.
 _WANDER_SHARE = 0.125
 _WANDER_PERIODS = 4.0
+_LEADING = slice(2)  # of a block's unknowns: the ellipse among the azimuthal ones, and both of the isotropic
 _VOLUME_TERMS = 4  # a volume keeps the means of S and E, and the ellipse
 
 
@@ -77,9 +78,9 @@ def _given_neighbours(fit: BlockFit, shares: Array) -> tuple[Array, Array]:
     distance = np.abs(outside[:, None] - np.flatnonzero(shares)).min(axis=1)
     others = outside[np.argsort(distance, kind="stable")[:_NEIGHBOURS]]
     kinds = np.array(list(itertools.product(range(len(_NEIGHBOUR_SPREADS)), repeat=len(others))))
-    ellipses = fit.mean[others, :2].ravel()
-    among = fit.covariance[others, :2][:, :, others, :2].reshape(len(ellipses), -1)
-    link = np.einsum("b,bicj->icj", shares, fit.covariance[:, :, others, :2]).reshape(-1, len(ellipses))
+    ellipses = fit.mean[others, _LEADING].ravel()
+    among = fit.covariance[others, _LEADING][:, :, others, _LEADING].reshape(len(ellipses), -1)
+    link = np.einsum("b,bicj->icj", shares, fit.covariance[:, :, others, _LEADING]).reshape(-1, len(ellipses))
 
     # A narrower prior is the same as having measured that ellipse to be zero, with this variance.
     slack = np.repeat(1 / (_NEIGHBOUR_SPREADS**-2 - ELLIPSE_SPREAD**-2)[kinds], 2, axis=1)
@@ -160,7 +161,7 @@ def layer_estimates(fit: GatherFit, layer_edges: Array) -> Estimates:
 
 
 def _wandering(fit: GatherFit, part: BlockFit, spread: Array, windows: Array) -> tuple[Array, Array, Array]:
-    """Mean, covariance and its noise part, of the first two unknowns averaged over (row, cell) windows.
+    """Mean, covariance and its noise part, of the leading unknowns averaged over (row, cell) windows.
 
     The medium is that of the blocks, plus a part that wanders from cell to cell with the covariance `spread`.
     """
@@ -173,9 +174,9 @@ def _wandering(fit: GatherFit, part: BlockFit, spread: Array, windows: Array) ->
 
     with_data = np.tensordot(data.design, prior, 2)  # (measurement, cell, unknown)
     among_data = np.tensordot(with_data, data.design, ((1, 2), (1, 2))) + np.diag(data.variance)
-    link = np.einsum("rc,mci->rim", windows, with_data[..., :2])
+    link = np.einsum("rc,mci->rim", windows, with_data[..., _LEADING])
     response = link @ np.linalg.inv(among_data)
-    covariance = _average(prior[:, :2, :, :2], windows) - response @ link.transpose(0, 2, 1)
+    covariance = _average(prior[:, _LEADING, :, _LEADING], windows) - response @ link.transpose(0, 2, 1)
     return response @ data.value, covariance, (response * data.noise) @ response.transpose(0, 2, 1)
 
 

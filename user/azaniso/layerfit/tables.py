@@ -12,6 +12,7 @@ from azaniso.medium.surface import ELLIPSE, MEAN_S
 from azaniso.moveout import reliability
 
 _THOMSEN = ("delta1", "delta2", "delta3", "eps1", "eps2")
+_EVEN_COVERAGE = 2.0  # the errors of the ellipse's two terms differ by less than this where azimuths are even
 _STEP = 1e-6  # for derivatives by the surface's terms, which are of order 0.1
 
 
@@ -30,11 +31,14 @@ def fracture_columns(estimates: Estimates) -> dict[str, Array]:
         return np.sqrt(np.einsum("...i,...ij,...j->...", way, estimates.covariance[..., ELLIPSE, ELLIPSE], way))
 
     along = spread_toward(strike)
+    across = spread_toward(strike + 45)
+    # Where the live azimuths leave one term of the ellipse open, the other is only a part of the anisotropy.
+    unseen = np.maximum(across - _EVEN_COVERAGE * along, 0)
     mean_error = np.sqrt(estimates.covariance[..., MEAN_S, MEAN_S])
-    aniso_std = 100 * np.hypot(along, length / mean * mean_error) / mean
+    aniso_std = 100 * np.sqrt(along**2 + unseen**2 + (length / mean * mean_error) ** 2) / mean
     # An ellipse that may be a circle may as well point across.
     doubt = np.exp(-0.5 * (length / along) ** 2)
-    turn = np.degrees(spread_toward(strike + 45) / np.maximum(length, 1e-12)) / 2
+    turn = np.degrees(across / np.maximum(length, 1e-12)) / 2
     strike_std = np.minimum(np.sqrt(turn**2 + doubt * RANDOM_AZIMUTH**2), RANDOM_AZIMUTH)
 
     strength = reliability.strength(aniso, aniso_std, reliability.WEAKEST_MAXIMUM)
