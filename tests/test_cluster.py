@@ -143,3 +143,15 @@ def test_progress_shows_on_a_terminal(job):
     termios.tcsetwinsize(follower, (24, 100))
     run = started(job, "sfazpick <gathers.rsf depths=1,2,3 >shown.rsf", stderr=follower)
     assert run.wait() == 0 and b" blocks" in os.read(leader, 1 << 16)
+
+
+def test_layers_under_a_gridded_velocity_are_the_serial_ones(sh, cluster):
+    grid = (az.Axis(8, 0, 0.5, "Depth", "km"), az.Axis(2, 0, 3, "X", "km"))
+    az.write(sh / "v.rsf", az.Volume(np.array([[3.0], [3.05]]) + np.zeros(8), grid))
+    line = (az.Axis(3, 1, 1, "Layer"), az.Axis(4, 0, 1, "X", "km"))
+    az.write(sh / "layers.csv", az.Table(az.preset("table1").columns, line, "km"))
+    sh("<layers.csv sfazmodel background=v.rsf dangle=4 nazimuth=6 dz=0.01 noise=0.1 >g.rsf")
+    job = "<g.rsf sfazlayers background=v.rsf smooth=1"
+    sh(f"{job} >serial.rsf; {job} scheduler={cluster.scheduler.address} >spread.rsf")
+    assert same(sh, "serial.rsf", "spread.rsf")
+    np.testing.assert_allclose(az.read(sh / "spread.rsf")["vp0"][:, 0], np.linspace(3, 3.05, 4), rtol=1e-4)
