@@ -143,6 +143,10 @@ def location_index(have: Sequence[Axis], want: Sequence[Axis], what: str) -> Arr
     raise AzanisoError(f"{what} has {spans[0]} locations and the data have {spans[1]}; give one for all, or one each")
 
 
+def block_axis(span: range) -> Axis:
+    return Axis(len(span), float(span.start), label="Location")
+
+
 def take_locations(table: Table, index: Array | slice, axes: Sequence[Axis], rank: int = 1) -> Table:
     taken = {name: rows_of(table, name, rank=rank)[index] for name in table}
     return Table(taken, (*table.axes[:rank], *axes), table.unit)

@@ -7,7 +7,7 @@ import numpy as np
 
 from azaniso.core import columns, units
 from azaniso.core.axis import Array, Axis, count_of, shape_of
-from azaniso.core.locations import axis_names, location_columns, location_index
+from azaniso.core.locations import axis_names, block_axis, location_columns, location_index
 from azaniso.core.report import AzanisoError, require
 from azaniso.core.table import Table
 
@@ -39,7 +39,7 @@ class Places:
 
     def span(self, span: range) -> "Places":
         part = {name: values[span.start : span.stop] for name, values in self.columns.items()}
-        return Places((Axis(len(span), float(span.start), label="Location"),), part, self.unit)
+        return Places((block_axis(span),), part, self.unit)
 
     def table(self, values: Mapping[str, Array], rows: Axis) -> Table:
         """(location, row) columns at these places."""

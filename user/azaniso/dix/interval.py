@@ -15,6 +15,7 @@ from azaniso.dix.velocity_spread import sublayers
 from azaniso.medium import harmonics
 from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.effective import Series, result_table, series_of
+from azaniso.medium.fractures import percent_anisotropy
 from azaniso.medium.harmonics import FOURTH, POWER, SECOND
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import USUAL_SHEAR, stiffness
@@ -257,9 +258,9 @@ def _layer_columns(result: dict[str, Array], with_errors: bool, assumed_eta: Arr
             "thickness": result["vp0"] * result["dt"] / 2,
             **unknowns.parameters(six, result["vp0"], result["shear"]),
         }
-        fast, slow = np.sqrt(1 + 2 * values["delta1"]), np.sqrt(1 + 2 * values["delta2"])
+        aniso = percent_anisotropy(values["delta1"], values["delta2"])
         aniso_std = _aniso_error(result["unknowns"], result["covariance"])
-    values |= {"strike": (values["azimuth"] + 90) % 180, "aniso": 200 * (fast - slow) / (fast + slow)}
+    values |= {"strike": (values["azimuth"] + 90) % 180, "aniso": aniso}
     if with_errors:
         std[assumed_eta, 2:5] = np.nan
         values |= {f"{name}_std": std[..., k] for k, name in enumerate(unknowns.NAMES)}

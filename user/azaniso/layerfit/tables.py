@@ -7,6 +7,7 @@ from azaniso.dix.generalized import GOOD, UNMEASURED
 from azaniso.dix.unknowns import RANDOM_AZIMUTH
 from azaniso.layerfit.estimates import Estimates
 from azaniso.medium import surface
+from azaniso.medium.fractures import percent_difference
 from azaniso.medium.stiffness import SHEAR_SPREAD
 from azaniso.medium.surface import ELLIPSE, MEAN_S
 from azaniso.moveout import reliability
@@ -21,9 +22,7 @@ def fracture_columns(estimates: Estimates) -> dict[str, Array]:
     surfaces = estimates.surface
     mean = surfaces[..., MEAN_S]
     length = np.linalg.norm(surfaces[..., ELLIPSE], axis=-1)
-    fast = np.sqrt(mean + length)
-    slow = np.sqrt(mean - length)
-    aniso = 200 * (fast - slow) / (fast + slow)
+    aniso = percent_difference(np.sqrt(mean + length), np.sqrt(mean - length))
     strike = surface.fast_direction(surfaces)
 
     def spread_toward(degrees: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from azaniso.core import units
 from azaniso.core.axis import Array, Axis
-from azaniso.core.locations import describe_location, location_index
+from azaniso.core.locations import block_axis, location_index
 from azaniso.core.places import Places
 from azaniso.core.report import AzanisoError, collecting, relay, require, tally, warn
 from azaniso.core.table import Table, rows_of
@@ -18,7 +18,7 @@ from azaniso.medium.background_layers import joined_layers, layers_of_nodes
 from azaniso.medium.background_model import Model, model_of
 from azaniso.medium.background_places import Placement, placement, points_on
 from azaniso.medium.gridded import is_gridded, tilted_parameters
-from azaniso.medium.layers import Layers, layers_of
+from azaniso.medium.layers import Layers, layers_of, missing_values, refuse_faults
 from azaniso.medium.stiffness import faults
 
 _FASTEST_ROCK = 8500.0  # m/s, that of the upper mantle
@@ -70,7 +70,7 @@ class Placed:
             values = {name: column[position[0]] for name, column in values.items()}
         else:
             values = _blended({name: column[position] for name, column in values.items()}, place.weight[..., None])
-        axes = (columns.axes[0], Axis(len(span), float(span.start), label="Location"))
+        axes = (columns.axes[0], block_axis(span))
         return Table(values, axes, columns.unit)
 
     def for_span(self, span: range) -> Sampled:
@@ -88,14 +88,9 @@ class Placed:
         if not is_gridded(columns):  # `layers_of` checks layers
             kept = {name: columns[name] for name in ("thickness", "flag", "gradient") if name in columns}
             return values | kept
-        missing = [(~np.isfinite(column), f"{name} is missing or NaN") for name, column in values.items()]
         impossible = faults(values) if len(values) > 1 else [(values["vp0"] <= 0, "vp0 is not positive")]
-        for bad, cause in [*missing, *impossible]:
-            if (bad & ~flagged).any():
-                column, node = np.argwhere(bad & ~flagged)[0]
-                where = describe_location(numbers[column], self.model.places.axes)
-                depth = columns.axes[0].values[node]
-                raise AzanisoError(f"depth {depth:g} of {what}{where} is impossible: {cause}; correct it")
+        axes = (columns.axes[0], *self.model.places.axes)
+        refuse_faults([*missing_values(values), *impossible], what, axes, flagged, numbers)
         return values | {"vp0": np.where(flagged, np.nan, values["vp0"])}
 
 

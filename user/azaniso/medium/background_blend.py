@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from azaniso.core.axis import Array
+from azaniso.medium.layers import BOTH_PLANES
 
-_PLANES = ("delta", "eps", "gamma")
-_TURNING = ("azimuth", "tilt", "tilt_azimuth", "delta3", *(name + plane for name in _PLANES for plane in "12"))
+_TURNING = ("azimuth", "tilt", "tilt_azimuth", "delta3", *(name + plane for name in BOTH_PLANES for plane in "12"))
 # With this much anisotropy an azimuth has no say against a real one, yet isotropic neighbours keep theirs.
 _TRACE_OF_ANISOTROPY = 1e-9
 
@@ -30,12 +30,12 @@ def blended_media(values: Mapping[str, Array], weight: Array) -> dict[str, Array
 
     result = {name: mean(column) for name, column in values.items() if name not in _TURNING}
     doubled = np.exp(2j * np.radians(values["azimuth"]))
-    differences = {name: mean((values[name + "1"] - values[name + "2"]) * doubled) for name in _PLANES}
+    differences = {name: mean((values[name + "1"] - values[name + "2"]) * doubled) for name in BOTH_PLANES}
     eta3 = _eta3(values)
     quadrupled = differences["delta"] ** 2 + differences["eps"] ** 2
     quadrupled = quadrupled + mean((eta3**2 + _TRACE_OF_ANISOTROPY**2) * doubled**2)
     # That gives the pair of axes. Of the two, `azimuth` names the one nearer to that of the entry that counts most.
-    strength = sum(np.abs(values[name + "1"] - values[name + "2"]) for name in _PLANES) + _TRACE_OF_ANISOTROPY
+    strength = sum(np.abs(values[name + "1"] - values[name + "2"]) for name in BOTH_PLANES) + _TRACE_OF_ANISOTROPY
     heaviest = np.nan_to_num(weight * strength).argmax(axis=0)[None]
     nearest = np.take_along_axis(values["azimuth"], heaviest, axis=0)[0]
     azimuth = nearest + (np.degrees(np.angle(quadrupled)) / 4 - nearest + 45) % 90 - 45

@@ -8,10 +8,9 @@ import numpy as np
 from azaniso.core import units
 from azaniso.core.axis import Array, Axis, count_of
 from azaniso.core.grids import along
-from azaniso.core.locations import describe_location
 from azaniso.core.machine import require_memory
 from azaniso.core.places import Places, blend_weights, places_of
-from azaniso.core.report import AzanisoError, require, require_positive, tally
+from azaniso.core.report import require, require_positive, tally
 from azaniso.core.table import Table, rows_of
 from azaniso.core.volume import Volume
 from azaniso.medium.background import column_spans, layers_at, placed
@@ -19,7 +18,7 @@ from azaniso.medium.background_blend import blended_media
 from azaniso.medium.background_model import Model, model_of
 from azaniso.medium.background_places import Placement, placement
 from azaniso.medium.gridded import checked_parameters, is_gridded, tilted_parameters, upright
-from azaniso.medium.layers import layer_table
+from azaniso.medium.layers import layer_table, refuse_faults
 from azaniso.medium.stiffness import faults
 
 _ALWAYS = ("vp0", "delta1", "delta2", "delta3", "eps1", "eps2", "azimuth")
@@ -72,11 +71,7 @@ def _measured(table: Table, background: float | Volume | Table) -> _Measured:
     """The layers, with the flagged ones filled from their neighbours."""
     values = tilted_parameters(table, "model=")
     usable = np.isfinite(list(values.values())).all(axis=0) & ~(rows_of(table, "flag", 0.0) > 0)
-    for bad, cause in faults(values):
-        if (bad & usable).any():
-            location, layer = np.argwhere(bad & usable)[0]
-            place = describe_location(location, table.axes[1:])
-            raise AzanisoError(f"layer {layer + 1} of model={place} is impossible: {cause}; correct it")
+    refuse_faults(faults(values), "model=", table.axes, ignored=~usable)
     values = {name: np.where(usable, column, 1.0 if name == "vp0" else 0.0) for name, column in values.items()}
     values["vs0"] = values["vs0"] / values["vp0"]
     bases = _own_bases(table, background)

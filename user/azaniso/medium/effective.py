@@ -11,6 +11,7 @@ from azaniso.core.locations import location_columns
 from azaniso.core.report import require
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.medium import harmonics
+from azaniso.medium.fractures import percent_difference
 from azaniso.medium.harmonics import FOURTH, NAMES, POWER
 from azaniso.medium.layers import layer_table, layers_of
 
@@ -48,7 +49,7 @@ def parameters(coefficients: Array) -> dict[str, Array]:
             "psi42": _direction(w42c, w42s, 180),
             "psi44": _direction(w44c, w44s, 90),
             "strike": _direction(w22c, w22s, 180),
-            "aniso": 200 * (v2h - v2l) / (v2h + v2l),
+            "aniso": percent_difference(v2h, v2l),
         }
 
 

@@ -7,10 +7,14 @@ import numpy as np
 from azaniso.core.axis import Array
 
 
+def percent_difference(first: Array, second: Array) -> Array:
+    """The percent anisotropy of an NMO ellipse whose axes are these velocities."""
+    return 200 * np.abs(first - second) / (first + second)
+
+
 def percent_anisotropy(delta1: Array, delta2: Array) -> Array:
-    """200 (vfast - vslow) / (vfast + vslow) of a layer's own NMO ellipse."""
-    ratio = np.sqrt((1 + 2 * delta1) / (1 + 2 * delta2))
-    return 200 * np.abs(ratio - 1) / (ratio + 1)
+    """That of a layer's own NMO ellipse."""
+    return percent_difference(np.sqrt(1 + 2 * delta1), np.sqrt(1 + 2 * delta2))
 
 
 def fracture_strike(delta1: Array, delta2: Array, azimuth: Array) -> Array:

@@ -7,13 +7,13 @@ import numpy as np
 from azaniso.core import columns, units
 from azaniso.core.axis import Array, Axis, count_of, padded, regular_axis, shape_of
 from azaniso.core.grids import Field, resampled
-from azaniso.core.locations import by_location, describe_location
+from azaniso.core.locations import by_location
 from azaniso.core.machine import require_memory
-from azaniso.core.report import AzanisoError, require, require_choice, require_positive
+from azaniso.core.report import require, require_choice, require_positive
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.core.volume import Volume
 from azaniso.medium.background_volume import depth_first, is_depth, velocity_table
-from azaniso.medium.layers import check_names, layer_parameters
+from azaniso.medium.layers import check_names, layer_parameters, missing_values, refuse_faults
 from azaniso.medium.stiffness import faults
 from azaniso.medium.tensor import TILTED
 
@@ -73,14 +73,7 @@ def tilted_parameters(table: Table, what: str) -> dict[str, Array]:
 def checked_parameters(table: Table, what: str) -> dict[str, Array]:
     """`tilted_parameters` of a medium that can exist."""
     values = tilted_parameters(table, what)
-    missing = [(~np.isfinite(column), f"{name} is missing or NaN") for name, column in values.items()]
-    for bad, cause in [*missing, *faults(values)]:
-        if bad.any():
-            location, row = np.argwhere(bad)[0]
-            where = f"depth {table.axes[0].values[row]:g}" if is_gridded(table) else f"layer {row + 1}"
-            raise AzanisoError(
-                f"{where} of {what}{describe_location(location, table.axes[1:])} is impossible: {cause}; correct it"
-            )
+    refuse_faults([*missing_values(values), *faults(values)], what, table.axes)
     return values
 
 

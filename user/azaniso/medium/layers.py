@@ -1,20 +1,21 @@
 """A stack of flat layers at each location, checked and ready for the kernels."""
 
 import difflib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from azaniso.core import columns, units
-from azaniso.core.axis import Array
+from azaniso.core.axis import Array, Axis
 from azaniso.core.locations import by_location, describe_location
 from azaniso.core.report import AzanisoError, require, warn
 from azaniso.core.table import Table, need_columns, rows_of
 from azaniso.medium import harmonics
 from azaniso.medium.stiffness import C33, C55, PARAMETERS, faults, stiffness
 
-_BOTH_PLANES = ("delta", "eps", "gamma")
+BOTH_PLANES = ("delta", "eps", "gamma")
 _MOST_NAMED_LAYERS = 32  # nobody picks more horizons than this
 
 
@@ -68,7 +69,7 @@ class Layers:
 def layer_parameters(table: Table, what: str) -> dict[str, Array]:
     """Every one of Tsvankin's parameters as (location, layer), with the defaults filled in."""
     values = {name: rows_of(table, name, 0.0) for name in PARAMETERS}
-    for both in (name for name in _BOTH_PLANES if name in table):
+    for both in (name for name in BOTH_PLANES if name in table):
         for plane in (both + "1", both + "2"):
             require(plane not in table, f"{what} has both {both} and {plane}; keep one")
             values[plane] = rows_of(table, both)
@@ -81,7 +82,7 @@ def check_names(table: Table, what: str) -> None:
             require({"eps", "eps1", "eps2"} & set(table), f"{what} gives {name}; give eps = eta (1 + 2 delta) + delta")
         if columns.is_known(name):
             continue
-        absent = [known for known in ("thickness", *PARAMETERS, *_BOTH_PLANES) if known not in table]
+        absent = [known for known in ("thickness", *PARAMETERS, *BOTH_PLANES) if known not in table]
         if similar := difflib.get_close_matches(name, absent, n=1, cutoff=0.75):
             raise AzanisoError(f"{what} has a column {name}; did you mean {similar[0]}?")
     if unused := [name for name in table if not columns.is_known(name)]:
@@ -93,6 +94,30 @@ def layer_table(table: Table, what: str) -> Table:
     check_names(table, what)
     need_columns(table, what, "thickness", "vp0")
     return table
+
+
+def missing_values(values: Mapping[str, Array]) -> list[tuple[Array, str]]:
+    """Where each parameter has no value, in the form of `faults`."""
+    return [(~np.isfinite(column), f"{name} is missing or NaN") for name, column in values.items()]
+
+
+def refuse_faults(
+    found: Iterable[tuple[Array, str]],
+    what: str,
+    axes: Sequence[Axis],
+    ignored: Array | bool = False,
+    numbers: Array | None = None,
+) -> None:
+    """Refuse the first of some (location, row) faults. The first of the `axes` is the layer or the depth.
+
+    `numbers` are those of the locations on the other axes, where only some of them were checked.
+    """
+    for bad, cause in found:
+        if len(places := np.argwhere(bad & np.logical_not(ignored))):
+            location, row = places[0]
+            level = f"depth {axes[0].values[row]:g}" if axes[0].label == "Depth" else f"layer {row + 1}"
+            place = describe_location(location if numbers is None else numbers[location], axes[1:])
+            raise AzanisoError(f"{level} of {what}{place} is impossible: {cause}; correct it")
 
 
 def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: bool = False) -> Layers:
@@ -108,12 +133,8 @@ def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: boo
     if open_ended:
         thickness[:, -1] = np.where((thickness[:, -1] > 0) & np.isfinite(thickness[:, -1]), thickness[:, -1], 0.0)
     flagged = (rows_of(table, "flag", 0.0) > 0) & flagged_ok
-    checks = [(~np.isfinite(v), f"{name} is missing or NaN") for name, v in {"thickness": thickness, **values}.items()]
-    for bad, cause in [*checks, (thickness < 0, "thickness is negative"), *faults(values)]:
-        if (bad & ~flagged).any():
-            location, layer = np.argwhere(bad & ~flagged)[0]
-            place = describe_location(location, table.axes[1:])
-            raise AzanisoError(f"layer {layer + 1} of {what}{place} is impossible: {cause}; correct it")
+    missing = missing_values({"thickness": thickness, **values})
+    refuse_faults([*missing, (thickness < 0, "thickness is negative"), *faults(values)], what, table.axes, flagged)
     layers = Layers(np.where(flagged, np.nan, thickness), np.where(flagged[..., None], np.nan, stiffness(values)))
     closed = slice(None, -1 if open_ended else None)
     total = np.nansum(layers.thickness[:, closed], axis=1).max()

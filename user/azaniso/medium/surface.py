@@ -22,7 +22,7 @@ from azaniso.medium.stiffness import stiffness
 SIZE = 8
 MEAN_S, MEAN_E = 0, 1
 ISOTROPIC, AZIMUTHAL = slice(0, 2), slice(2, 8)
-ELLIPSE, ETA_2PSI, ETA_4PSI = slice(2, 4), slice(4, 6), slice(6, 8)
+ELLIPSE = slice(2, 4)
 _OF_S, _OF_E = [0, 2, 3], [1, 4, 5, 6, 7]
 
 # Beyond these the rational form has no P-wave at wide angles. Rocks lie well inside them.

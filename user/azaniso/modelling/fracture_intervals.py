@@ -10,10 +10,10 @@ from azaniso.core.axis import Array
 from azaniso.core.report import require, warn
 from azaniso.core.table import Table
 from azaniso.medium.fractures import fractured
+from azaniso.medium.layers import BOTH_PLANES
 
-_OF_BOTH_PLANES = ("delta", "eps", "gamma")
 _OF_ONE_PLANE = ("delta1", "delta2", "delta3", "eps1", "eps2", "gamma1", "gamma2")
-_USED = ("top", "base", "strike", "azimuth", "aniso", *_OF_BOTH_PLANES, *_OF_ONE_PLANE)
+_USED = ("top", "base", "strike", "azimuth", "aniso", *BOTH_PLANES, *_OF_ONE_PLANE)
 _BOUNDARY = re.compile(r"(?:depth_)?(top|base|bottom)(?:_?depth|_md)?(?:_(?:in_)?([a-z]+))?")
 _LARGEST_ANISO = 50.0  # percent
 _LIKE_A_FRACTION = 0.3  # an aniso below this, in percent, was probably not meant as one
@@ -66,7 +66,7 @@ def _interval(row: dict[str, float], what: str) -> Interval:
     require("azimuth" in given or not (of_one_plane or given.get("aniso")), f"{what} has no direction; give its strike")
     if 0 < given.get("aniso", 0) < _LIKE_A_FRACTION:
         warn(f"{what} has aniso {given['aniso']:g}, which is taken as a percentage, not a fraction")
-    for both in (name for name in _OF_BOTH_PLANES if name in given):
+    for both in (name for name in BOTH_PLANES if name in given):
         require(not {both + "1", both + "2"} & set(given), f"{what} has {both} for both planes and for one; keep one")
         given[both + "1"] = given[both + "2"] = given.pop(both)
     return Interval(top, base, given)

@@ -13,6 +13,7 @@ from azaniso.core.axis import Array, padded, regular_axis
 from azaniso.core.locations import by_location
 from azaniso.core.report import require
 from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.medium.fractures import percent_difference
 from azaniso.plots import style
 from azaniso.plots.style import Request
 
@@ -80,7 +81,7 @@ def _directions(table: Table) -> tuple[Array, Array]:
         return rows_of(table, "strike"), rows_of(table, "aniso")
     need_columns(table, "a table to map", "delta1", "delta2", "azimuth")
     across, along = (np.sqrt(1 + 2 * rows_of(table, name)) for name in ("delta1", "delta2"))
-    return (rows_of(table, "azimuth") + 90 * (across >= along)) % 180, 200 * np.abs(across - along) / (across + along)
+    return (rows_of(table, "azimuth") + 90 * (across >= along)) % 180, percent_difference(across, along)
 
 
 def _ticks(x: Array, y: Array, strike: Array, length: Array, fade: Array) -> LineCollection:

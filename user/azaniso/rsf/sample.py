@@ -18,8 +18,7 @@ class _Sample(Survey):
         return [range(number, number + 1) for number in self.numbers]
 
     def reader(self, span: range) -> Callable[[], Content]:
-        assert isinstance(self.source, Input)
-        self.source.skip(span.start * self.gather_size - self.source._position)
+        self.skip_to(span.start)
         return partial(same, self.read(span))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from azaniso.core import columns, units
 from azaniso.core.axis import Array, Axis, count_of, padded, shape_of
-from azaniso.core.locations import location_columns, location_index, take_locations
+from azaniso.core.locations import block_axis, location_columns, location_index, take_locations
 from azaniso.core.machine import thread_count
 from azaniso.core.places import Places
 from azaniso.core.report import require
@@ -105,6 +105,11 @@ class Survey:
             return take_locations(self.source, slice(span.start, span.stop), [block_axis(span)], self.rank)
         return self._decoder(span)(self.source.read(shape=self.source.size() // count_of(self.locations) * len(span)))
 
+    def skip_to(self, location: int) -> None:
+        """Pass over the gathers of a file up to this one, which must not have been read yet."""
+        assert isinstance(self.source, Input)
+        self.source.skip(self.source.size() // count_of(self.locations) * location - self.source._position)
+
     def _decoder(self, span: range) -> Callable[[Array], Content]:
         assert isinstance(self.source, Input)
         axes = (*self.gather_axes, block_axis(span))
@@ -163,7 +168,7 @@ def read_location(source: Input, rank_of: RankOf, location: int) -> Content:
     require(
         0 <= location < total or total == 1, f"location={location} is not among the {total} of {source.name}, from 0"
     )
-    source.skip(source.size() // total * location * (total > 1))
+    survey.skip_to(location if total > 1 else 0)
     return survey.read(range(location, location + 1))
 
 
@@ -178,7 +183,7 @@ def read_locations(source: Input, rank_of: RankOf, locations: Sequence[int], tot
     size = source.size() // count
     samples = []
     for location in sorted(locations):
-        source.skip(location * size - source._position)
+        survey.skip_to(location)
         samples.append(source.read(shape=size))
     return survey._decoder(range(len(locations)))(np.concatenate(samples))
 
@@ -206,10 +211,6 @@ class Spool:
 
     def __exit__(self, *exception: object) -> None:
         self._file.close()
-
-
-def block_axis(span: range) -> Axis:
-    return Axis(len(span), float(span.start), label="Location")
 
 
 def _slicer(value: Any, survey: Blocks, name: str) -> Callable[[range], Any]:
