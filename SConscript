@@ -56,6 +56,7 @@ task(
         [PYTHON, "-m", "ruff", "check", "."],
         [PYTHON, "-m", "ruff", "format", "--check", "--quiet", "."],
         [PYTHON, "-m", "mypy"],
+        ["lint-imports"],
         [PYTHON, "-m", "pytest", "-q", "-n", "2"],
     ),
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import azaniso as az
 import numpy as np
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.modelling.bedded import BeddedEarth, bedded_gathers, random_bedded_earth, with_multiples
 
 from benchmarks.bedded_picks import GATHERS, SEEDS, aniso_between

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import azaniso as az
 import numpy as np
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.modelling.bedded import BeddedEarth, bedded_gathers, random_bedded_earth
 
 from benchmarks.harness import Bench

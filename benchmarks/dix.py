@@ -4,7 +4,7 @@ import warnings
 
 import azaniso as az
 import numpy as np
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.modelling.presets import dix_earth, with_pick_noise
 
 from benchmarks.harness import Bench

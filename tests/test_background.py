@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 import segyio
 import truth
-from azaniso.core.places import Places
+from azaniso.io import session
+from azaniso.io.backgrounds import read_background
 from azaniso.medium.background import layers_at
-from azaniso.rsf import session
-from azaniso.rsf.backgrounds import read_background
+from azaniso.survey.places import Places
 
 DEPTH = az.Axis(41, 0, 50.0, "Depth", "m")
 X = az.Axis(5, 1000, 500.0, "X", "m")

@@ -10,7 +10,7 @@ import time
 import azaniso as az
 import numpy as np
 import pytest
-from azaniso.core import tasks
+from azaniso.execution import tasks
 from conftest import Shell
 from distributed import Client, LocalCluster
 
@@ -94,7 +94,7 @@ def test_each_kind_of_program_gives_the_serial_result(job, cluster):
 def test_workers_read_their_own_slices(job):
     import pickle
 
-    from azaniso.rsf import survey
+    from azaniso.io import survey
 
     with az.rsf.Input(job / "gathers.rsf") as source:
         gathers = survey.gathers_of(source, 3)

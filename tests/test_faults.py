@@ -7,7 +7,7 @@ import signal
 import azaniso as az
 import numpy as np
 import pytest
-from azaniso.core.package import PACKAGE
+from azaniso._package import PACKAGE
 from conftest import Shell
 from test_cluster import started, wait_until
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import azaniso as az
 import numpy as np
 import pytest
-from azaniso.core.manual import read_manual
-from azaniso.core.package import PACKAGE, program_names
+from azaniso._package import PACKAGE, program_names
+from azaniso.cli.manual import read_manual
 from conftest import ROOT, Shell
 
 RSFROOT = Path(os.environ.get("RSFROOT", "/nonexistent"))

@@ -9,7 +9,7 @@ import tomllib
 import azaniso as az
 import numpy as np
 import pytest
-from azaniso.rsf.program import manual_of
+from azaniso.cli.program import manual_of
 from conftest import ROOT, Shell
 
 NAMES = sorted(path.stem[1:] for path in (ROOT / "user" / "azaniso").glob("Maz*.py"))

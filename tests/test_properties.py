@@ -5,7 +5,8 @@ import contextlib
 import azaniso as az
 import numpy as np
 import truth
-from azaniso.rsf import Par, header
+from azaniso.io.rsf import header
+from azaniso.rsf import Par
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays

@@ -1,8 +1,8 @@
 import azaniso as az
 import numpy as np
 import pytest
-from azaniso.core.locations import at_locations, by_location
-from azaniso.reports.compass import to_compass
+from azaniso.data.compass import to_compass
+from azaniso.survey.locations import at_locations, by_location
 
 CLEAN = "thickness,vp0,delta\n1200,2500.5,-0.05\n800,3000,0.1\n"
 SAVED = {

@@ -2,13 +2,11 @@
 
 from pathlib import Path
 
-from azaniso.core.manual import read_manual
-from azaniso.core.package import PACKAGE, program_names
+from azaniso.cli.manual import suite_manuals
 
 
 def reference() -> str:
-    sources = {name: (PACKAGE / f"M{name}.py").read_text(encoding="utf-8") for name in program_names()}
-    manuals = [read_manual(f"sf{name}", source.split('"""')[1], source) for name, source in sources.items()]
+    manuals = suite_manuals()
     lines = [
         "# Programs",
         "",

@@ -9,9 +9,9 @@ The input is depth, subsurface half-offset, x, and the output depth, angle, x.
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.core.report import require_within
-from azaniso.rsf import session, survey
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require_within
+from azaniso.io import session, survey
 from azaniso.wemva import angles
 
 

@@ -9,10 +9,10 @@ mode=sector, other programs treat each sector of a bin as a gather.
 """
 
 from azaniso import rsf
-from azaniso.acquisition import binning, coverage
-from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files, survey
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.data.errors import require
+from azaniso.io import cmp_survey, files, survey
+from azaniso.survey import binning, coverage
 
 
 @rsf.program

@@ -10,10 +10,10 @@ two-way time, eta, and errors. Without times= or horizons= it is a smooth functi
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.report import require_choice
-from azaniso.core.table import Table
-from azaniso.rsf import files
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.data.errors import require_choice
+from azaniso.data.table import Table
+from azaniso.io import files
 
 
 @rsf.program

@@ -13,10 +13,10 @@ the vertical motion of the P-waves from a point source, multiplied by time.
 """
 
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.core.locations import repeated
-from azaniso.core.report import require, require_positive
-from azaniso.rsf import cmp_survey, files, session
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require, require_positive
+from azaniso.io import cmp_survey, files, session
+from azaniso.survey.locations import repeated
 
 
 @rsf.program
@@ -57,10 +57,10 @@ def main() -> None:
         geometry = cmp_survey.read_geometry(traces)
     source = rsf.Input()
 
+    from azaniso.cli.earths import LogOptions, read_earth
+    from azaniso.io.las import CurveChoice
     from azaniso.modelling.cmp_gathers import plan_cmp_modelling
     from azaniso.modelling.recording import Recording
-    from azaniso.rsf.earths import LogOptions, read_earth
-    from azaniso.rsf.las import CurveChoice
 
     fractures = None
     if "fractures" in par:

@@ -9,7 +9,7 @@ strike is in degrees from axis 2 toward axis 3, and serves as the prior of sfazc
 
 import azaniso
 from azaniso import rsf
-from azaniso.rsf import files
+from azaniso.io import files
 
 
 @rsf.program

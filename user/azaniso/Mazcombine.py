@@ -11,9 +11,9 @@ azimuth, the slow direction. The formulas are those of weak anisotropy.
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.core.volume import Volume
-from azaniso.rsf import files
+from azaniso.data.errors import require
+from azaniso.data.volume import Volume
+from azaniso.io import files
 
 
 @rsf.program

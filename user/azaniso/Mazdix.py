@@ -12,7 +12,7 @@ number of the horizon at which each layer ends.
 
 import azaniso
 from azaniso import rsf
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
 
 
 @rsf.program

@@ -12,11 +12,11 @@ and the Fourier coefficients that sfazdix uses. Where order is 2, the fourth ord
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.report import require, require_choice, require_positive
+from azaniso.data.errors import require, require_choice, require_positive
+from azaniso.io import files, session, survey
+from azaniso.io.backgrounds import read_background
 from azaniso.medium.effective import exact_effective
 from azaniso.moveout import reliability
-from azaniso.rsf import files, session, survey
-from azaniso.rsf.backgrounds import read_background
 
 
 @rsf.program

@@ -7,13 +7,9 @@ sfazflatten < gathers.rsf background=velocity.rsf model=layers.rsf > flat.rsf
 The map is exact for flat layers. A gather whose model has a flagged layer is left as it is.
 """
 
-from functools import partial
-
 import azaniso
 from azaniso import rsf
-from azaniso.core.angle_gathers import gather_rank
-from azaniso.rsf import files, session, survey
-from azaniso.rsf.backgrounds import read_background
+from azaniso.cli import arguments
 
 
 @rsf.program
@@ -25,19 +21,24 @@ def main() -> None:
     drape = par.bool("drape")  # let vp0 vary inside each layer of the model as in the background; by default where the layers have the average vp0 of a gridded background
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
-    old = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
-    new = par.string("model")  # what to remap them to, in any of the same forms
-    models = {"background": read_background(old), "model": read_background(new, "model", flagged_ok=True)}
-    geometry = None
-    if "geometry" in par:
-        directions = rsf.Input("geometry")  # a table angle,azimuth with a row for each trace of a gather
-        geometry = files.read_table(directions)
-    source = rsf.Input()
+    background = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    model = par.string("model")  # what to remap them to, in any of the same forms
+    geometry = rsf.Input("geometry") if "geometry" in par else None  # a table angle,azimuth with a row for each trace of a gather
+    gathers = rsf.Input()
     output = rsf.Output()
-    gathers = survey.gathers_of(source, gather_rank(geometry))
-    work = partial(azaniso.flatten_gathers, geometry=geometry, reangle=reangle, guard=guard, skip_nan=skip_nan, drape=drape)
-    survey.write_blocks(survey.map_blocks(work, gathers, models), gathers.locations, output)
+
+    arguments.run_on(scheduler, checkpoint)
+    azaniso.flatten_gathers(
+        arguments.gathers(gathers),
+        arguments.earth_model(background, "background"),
+        arguments.earth_model(model, "model"),
+        geometry=arguments.table(geometry),
+        reangle=reangle,
+        guard=guard,
+        skip_nan=skip_nan,
+        drape=drape,
+        output=arguments.sink(output),
+    )
 
 
 if __name__ == "__main__":

@@ -13,9 +13,9 @@ are those of the background, and each node takes the anisotropy of the layer tha
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.core.report import require
-from azaniso.rsf import files
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require
+from azaniso.io import files
 
 
 @rsf.program

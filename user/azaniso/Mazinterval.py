@@ -12,9 +12,9 @@ accurate way, above all for eps and delta3.
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.locations import by_location
-from azaniso.rsf import files, session, survey
-from azaniso.rsf.backgrounds import read_background
+from azaniso.io import files, session, survey
+from azaniso.io.backgrounds import read_background
+from azaniso.survey.locations import by_location
 
 
 @rsf.program

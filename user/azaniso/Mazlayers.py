@@ -15,11 +15,11 @@ aniso, reliability and standard errors. A layer that was not measured is NaN, wi
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.angle_gathers import angle_layout, gather_rank
-from azaniso.core.axis import count_of
-from azaniso.core.report import collecting
-from azaniso.rsf import files, session, survey
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.data.axis import count_of
+from azaniso.data.errors import collecting
+from azaniso.io import files, session, survey
+from azaniso.survey.angle_gathers import angle_layout, gather_rank
 
 
 @rsf.program
@@ -36,12 +36,12 @@ def main() -> None:
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
     session.run_on(scheduler, checkpoint)
 
+    from azaniso.io.backgrounds import read_background
+    from azaniso.io.sample import sampled
     from azaniso.layerfit import blocks
     from azaniso.layerfit.bases import given_bases
     from azaniso.layerfit.choice import sample_of
     from azaniso.layerfit.survey import announced_bases, finished_blocks
-    from azaniso.rsf.backgrounds import read_background
-    from azaniso.rsf.sample import sampled
 
     background = read_background(migration)
     geometry = horizons = flat = volume = None

@@ -10,9 +10,9 @@ sfazpick reads them, and offset gathers are depth, offset, sector, x, y.
 """
 
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files, session, survey
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require
+from azaniso.io import cmp_survey, files, session, survey
 
 
 @rsf.program

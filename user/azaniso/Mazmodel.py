@@ -15,10 +15,10 @@ or depth, trace with spiral= or geometry=.
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.axis import Axis, count_of
-from azaniso.core.locations import repeated
-from azaniso.core.report import collecting, require, require_positive, require_within
-from azaniso.rsf import files, session, survey
+from azaniso.data.axis import Axis, count_of
+from azaniso.data.errors import collecting, require, require_positive, require_within
+from azaniso.io import files, session, survey
+from azaniso.survey.locations import repeated
 
 # An exact gather takes about this many times as long as a kinematic one, so its blocks are made smaller.
 _EXACT_COST = 8
@@ -63,12 +63,12 @@ def main() -> None:
     require(spiral is None or "geometry" not in par, "spiral= and geometry= are both given; keep one")
     require((spiral is None) == ("geometryout" not in par), "spiral= and geometryout= go together; give both")
 
+    from azaniso.cli.earths import LogOptions, read_earth
+    from azaniso.io.backgrounds import read_background
+    from azaniso.io.las import CurveChoice
     from azaniso.modelling import angle_gathers, recording
     from azaniso.modelling.depth_axis import depth_axis
     from azaniso.modelling.spiral import spiral_geometry
-    from azaniso.rsf.backgrounds import read_background
-    from azaniso.rsf.earths import LogOptions, read_earth
-    from azaniso.rsf.las import CurveChoice
 
     source = rsf.Input()
     background = read_background(migration)

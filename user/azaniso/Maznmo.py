@@ -11,8 +11,8 @@ Tables are interpolated in time and between their locations. Traces keep their o
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files, session, survey
+from azaniso.data.errors import require
+from azaniso.io import cmp_survey, files, session, survey
 
 
 @rsf.program

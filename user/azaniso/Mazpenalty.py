@@ -10,7 +10,7 @@ half the derivative of the penalty by the image.
 
 import azaniso
 from azaniso import rsf
-from azaniso.rsf import files
+from azaniso.io import files
 
 
 @rsf.program

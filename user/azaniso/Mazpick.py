@@ -14,9 +14,9 @@ A horizon whose event lies over half a wavelength from its given depth is named 
 from functools import partial
 
 from azaniso import rsf
-from azaniso.core.angle_gathers import angle_layout, gather_rank, traces_of
-from azaniso.rsf import files, session, survey
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.io import files, session, survey
+from azaniso.survey.angle_gathers import angle_layout, gather_rank, traces_of
 
 
 @rsf.program

@@ -9,8 +9,8 @@ number or a grid. delta3 is set to make the horizontal wavefront an ellipse.
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.rsf import files
+from azaniso.data.errors import require
+from azaniso.io import files
 
 
 @rsf.program

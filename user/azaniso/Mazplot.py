@@ -28,9 +28,10 @@ The kind of plot follows from the file unless kind= names it:
 from pathlib import Path
 
 from azaniso import rsf
-from azaniso.core.report import require, require_choice, require_within
-from azaniso.rsf import cmp_survey, datapath, files, survey
-from azaniso.rsf.output import Destination
+from azaniso.data.errors import require, require_choice, require_within
+from azaniso.io import cmp_survey, files, survey
+from azaniso.io.rsf import datapath
+from azaniso.io.rsf.output import Destination
 
 
 @rsf.program

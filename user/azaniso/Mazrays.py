@@ -9,7 +9,7 @@ for each horizon on a grid in x and y. Either may have an amplitude.
 """
 
 from azaniso import rsf
-from azaniso.rsf import cmp_survey, files, session
+from azaniso.io import cmp_survey, files, session
 
 
 @rsf.program

@@ -7,8 +7,8 @@ The output is time, velocity, eta, locations. neta=1 scans hyperbolas.
 """
 
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.rsf import cmp_survey, session, survey
+from azaniso.data.axis import Axis
+from azaniso.io import cmp_survey, session, survey
 
 
 @rsf.program

@@ -13,10 +13,10 @@ A header byte counts from 1; add :i2, :i4 or :f4 unless a standard field starts 
 """
 
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.rsf import files, survey
-from azaniso.rsf.par import number_list
-from azaniso.segy import headers
+from azaniso.cli.par import number_list
+from azaniso.data.errors import require
+from azaniso.io import files, survey
+from azaniso.io.segy import headers
 
 
 @rsf.program
@@ -61,7 +61,7 @@ def main() -> None:
         blocks = (block.data for block in survey.map_blocks(lambda block: block, survey.gathers_of(source, 1)))
         files.write_samples(output, (source.axis(1), *geometry.axes), blocks)
     else:
-        from azaniso.segy.reading import SegyFile
+        from azaniso.io.segy.reading import SegyFile
 
         files.protect(path)
         with SegyFile(path, depth, unit, depth_step) as segy:

@@ -10,9 +10,9 @@ tables go out as CSV, with sfaztable.
 """
 
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files, survey
-from azaniso.rsf.output import Destination
+from azaniso.data.errors import require
+from azaniso.io import cmp_survey, files, survey
+from azaniso.io.rsf.output import Destination
 
 
 @rsf.program
@@ -26,7 +26,7 @@ def main() -> None:
         geometry = cmp_survey.read_geometry(traces)
     source = rsf.Input()
 
-    from azaniso.segy.writing import write_traces
+    from azaniso.io.segy.writing import write_traces
 
     traces_in = survey.gathers_of(source, 1)
     blocks = (block.data for block in survey.map_blocks(lambda block: block, traces_in))

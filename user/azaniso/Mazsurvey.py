@@ -9,8 +9,8 @@ sx,sy,gx,gy, the offset vector x,y, and the natural bins.
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.data.errors import require
 
 
 @rsf.program

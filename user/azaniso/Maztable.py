@@ -10,11 +10,13 @@ at each location, led by their coordinates.
 """
 
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.core.volume import Volume
-from azaniso.reports import comparison, compass, text
-from azaniso.rsf import files, table_format
-from azaniso.rsf.output import Destination
+from azaniso.data import compass
+from azaniso.data.errors import require
+from azaniso.data.volume import Volume
+from azaniso.io import files
+from azaniso.io.rsf import table_format
+from azaniso.io.rsf.output import Destination
+from azaniso.reports import comparison, text
 
 
 @rsf.program

@@ -11,10 +11,10 @@ is a LAS file with a sonic log, or a table of checkshots: depth with t0 (two-way
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.core.report import require
-from azaniso.rsf import files, las
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require
+from azaniso.io import files, las
 
 
 @rsf.program

@@ -11,8 +11,8 @@ for each sector.
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.report import require
-from azaniso.rsf import cmp_survey, files
+from azaniso.data.errors import require
+from azaniso.io import cmp_survey, files
 
 
 @rsf.program

@@ -10,8 +10,8 @@ times= every sample is picked, on a curve that runs straight between the events.
 from functools import partial
 
 from azaniso import rsf
-from azaniso.rsf import files, session, survey
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.io import files, session, survey
 
 
 @rsf.program
@@ -26,8 +26,8 @@ def main() -> None:
     session.run_on(scheduler, checkpoint)
     source = rsf.Input()
 
-    from azaniso.core.horizons import horizon_times
-    from azaniso.core.places import Places
+    from azaniso.survey.horizons import horizon_times
+    from azaniso.survey.places import Places
     from azaniso.velocity import vpick
 
     cubes = survey.gathers_of(source, vpick.scan_rank(files.all_axes(source)))

@@ -10,10 +10,10 @@ With offsets over 1.3 times the depth it also has the eight parameters, for sfaz
 """
 
 from azaniso import rsf
-from azaniso.core.locations import joined
-from azaniso.core.report import require_positive
-from azaniso.rsf import cmp_survey, files, session, survey
-from azaniso.rsf.par import number_list
+from azaniso.cli.par import number_list
+from azaniso.data.errors import require_positive
+from azaniso.io import cmp_survey, files, session, survey
+from azaniso.survey.locations import joined
 
 
 @rsf.program

@@ -13,9 +13,9 @@ from typing import Any
 
 import azaniso
 from azaniso import rsf
-from azaniso.core.axis import Axis
-from azaniso.core.report import require
-from azaniso.rsf import files, session
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require
+from azaniso.io import files, session
 
 
 @rsf.program

@@ -26,11 +26,11 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return __dir__()
-    if name.startswith("_") or name in ("rsf", "proj", "core", "plugin"):
+    if name.startswith("_") or name not in __dir__():
         raise AttributeError(f"module 'azaniso' has no attribute {name!r}")
     value = _exports()[0](name)
     if isinstance(value, types.FunctionType):
-        from azaniso.rsf.m8r_files import taking_files
+        from azaniso.io.m8r_files import taking_files
 
         value = taking_files(value)
     globals()[name] = value

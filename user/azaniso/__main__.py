@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from azaniso._version import VERSION
-from azaniso.core.report import AzanisoError, require
+from azaniso.data.errors import AzanisoError, require
 from azaniso.plugin import examples, install
 
 

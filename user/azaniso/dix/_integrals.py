@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
 
 _NODES = 0.5 + 0.5 * math.sqrt(0.6) * np.array([-1.0, 0.0, 1.0])  # Gauss-Legendre on [0, 1]
 _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.locations import by_location
-from azaniso.core.machine import require_memory, slices, thread_map
-from azaniso.core.report import require, require_choice, require_positive, require_within, tally, warn
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, require_choice, require_positive, require_within, tally, warn
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
 from azaniso.dix.functions import Functions, as_table, functions_of, layer_bases, plain_dix
-from azaniso.dix.lateral import Smoother
 from azaniso.dix.layer_problem import SHAPES, LayerProblem
+from azaniso.execution.machine import require_memory, slices, thread_map
+from azaniso.survey.lateral import Smoother
+from azaniso.survey.locations import by_location
 
 _CALIBRATION = 100  # locations, spread over the survey
 _ENTRIES_AT_ONCE = 500_000

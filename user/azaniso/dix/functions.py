@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.horizons import horizon_times
-from azaniso.core.locations import by_location
-from azaniso.core.places import Places, places_of
-from azaniso.core.report import require, tally
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, tally
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
+from azaniso.survey.horizons import horizon_times
+from azaniso.survey.locations import by_location
+from azaniso.survey.places import Places, places_of
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Functions:
 def as_table(picks: Table | Volume) -> Table:
     """A grid of velocities, such as sfpick gives, serves as picks at every sample."""
     if isinstance(picks, Volume):
-        from azaniso.acquisition.cmps import time_axis
+        from azaniso.survey.cmps import time_axis
 
         picks = Table({"t0": time_axis(picks.axes[0]).values, "vnmo": picks.data}, picks.axes)
     need_columns(picks, "the table of picks", "t0", "vnmo")

@@ -4,18 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.locations import by_location
-from azaniso.core.places import places_of
-from azaniso.core.report import require, require_choice, require_within, tally
-from azaniso.core.table import Table, rows_of
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_choice, require_within, tally
+from azaniso.data.table import Table, rows_of
 from azaniso.dix import thin_beds
-from azaniso.dix.lateral import Smoother
 from azaniso.dix.thin_beds import above
 from azaniso.medium import harmonics
 from azaniso.medium.effective import Series, result_table, series_columns, series_of
 from azaniso.medium.harmonics import FOURTH, POWER
 from azaniso.moveout import reliability
+from azaniso.survey.lateral import Smoother
+from azaniso.survey.locations import by_location
+from azaniso.survey.places import places_of
 
 GOOD, UNMEASURED, NOT_PHYSICAL, UNRESOLVED = 0, 1, 2, 3
 # Relative to the mean V2² or its square: the errors assumed of a table without any, and the spread of real layers.

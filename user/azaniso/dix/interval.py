@@ -2,16 +2,14 @@
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array
-from azaniso.core.locations import at_locations, by_location
-from azaniso.core.machine import thread_map
-from azaniso.core.places import places_of
-from azaniso.core.report import require, require_within, tally
-from azaniso.core.table import Table, rows_of
+from azaniso.data import units
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_within, tally
+from azaniso.data.table import Table, rows_of
 from azaniso.dix import thin_beds, unknowns
 from azaniso.dix.generalized import GOOD, NOT_PHYSICAL, UNMEASURED
 from azaniso.dix.velocity_spread import sublayers
+from azaniso.execution.machine import thread_map
 from azaniso.medium import harmonics
 from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.effective import Series, result_table, series_of
@@ -20,6 +18,8 @@ from azaniso.medium.harmonics import FOURTH, POWER, SECOND
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import USUAL_SHEAR, stiffness
 from azaniso.moveout import reliability
+from azaniso.survey.locations import at_locations, by_location
+from azaniso.survey.places import places_of
 
 _USUAL_ERROR = np.array([0.003] * 3 + [0.1] * 5)  # weights the eight where the table has no errors
 _WEAK_PULL = np.array([1e-2] * 5 + [unknowns.RANDOM_AZIMUTH**-2])

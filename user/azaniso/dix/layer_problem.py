@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.dix import _integrals
 from azaniso.dix.functions import Functions
-from azaniso.moveout.noise import masked_median, robust_weight
+from azaniso.numerics.robust import masked_median, robust_weight
 
 SHAPES = {"constant": 1, "linear": 2, "exponential": 2, "quadratic": 3}
 _USUAL_NOISE = np.array([0.005, 0.02])  # of ln vnmo and of eta, where the picks are too few to show their own

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data.axis import Array
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns, rows_of
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)
 

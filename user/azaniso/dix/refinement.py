@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.dix import unknowns
 from azaniso.dix.velocity_spread import Sublayers
 from azaniso.medium.kinematics import intercept_times

@@ -5,13 +5,13 @@ All of it rests on the columns that `pick_moveout` hands on. Without them, or be
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.report import warn
-from azaniso.core.table import Table, rows_of
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import warn
+from azaniso.data.table import Table, rows_of
 from azaniso.dix.unknowns import RANDOM_AZIMUTH
 from azaniso.medium import harmonics
 from azaniso.medium.effective import Series
-from azaniso.moveout.noise import masked_median
+from azaniso.numerics.robust import masked_median
 
 # In wavelengths. Closer events share their windows; a thicker layer is worth having even if it is poorly measured.
 _THINNEST = 2.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium.stiffness import is_physical, turned_to_slow_axis
 
 NAMES = ("delta1", "delta2", "delta3", "eps1", "eps2", "azimuth")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 
 _NODES = 3  # of the Gaussian quadrature, which makes the intercept time exact to the tenth power of the slowness
 _UNIFORM = 1e-4  # a variance of vp0² over its squared mean; below it, delta changes by under 2e-5

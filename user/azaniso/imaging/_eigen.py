@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import inline_kernel, kernel
 
 F = np.float32
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.imaging._fans import FIELDS
+from azaniso.numerics.jit import inline_kernel, kernel
 
 F = np.float32
 # What `limits` holds. Times are in samples of the traces, and angles in radians.

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import gaussian_filter, uniform_filter, white_tophat
 
-from azaniso.core import units
-from azaniso.core.angle_gathers import traces_of
-from azaniso.core.axis import Array, Axis, count_of, padded
-from azaniso.core.machine import require_memory, slices, thread_map
-from azaniso.core.report import require, require_positive, tally
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of, padded
+from azaniso.data.errors import require, require_positive, tally
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory, slices, thread_map
 from azaniso.imaging._eigen import fill_coherence, plane_wave_terms
+from azaniso.survey.angle_gathers import traces_of
 
 _TOLERANCES = (10.0, 1.0, 0.3)  # of the steps that measure the dips
 _CLEAR_FAULT = 0.005  # the loss of coherence per trace, rms over the window, that earns half the weight

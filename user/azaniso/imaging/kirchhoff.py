@@ -7,21 +7,21 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
-from azaniso.acquisition.binning import sector_numbers
-from azaniso.acquisition.cmps import time_axis
-from azaniso.core.angle_gathers import traces_of
-from azaniso.core.axis import Array, Axis, count_of, shape_of
-from azaniso.core.grids import Field
-from azaniso.core.machine import require_memory
-from azaniso.core.report import require, require_positive, require_within, tally
-from azaniso.core.table import Table
-from azaniso.core.tasks import task_map
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis, count_of, shape_of
+from azaniso.data.errors import require, require_positive, require_within, tally
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory
+from azaniso.execution.tasks import task_map
 from azaniso.imaging import _summation as kernel
 from azaniso.imaging.tables import Tables, time_tables
 from azaniso.imaging.target import target_of, trace_ends, trace_spacing
 from azaniso.medium.gridded import is_gridded, length_axis
+from azaniso.numerics.grids import Field
 from azaniso.rays.earth import earth_of, model_table, require_over
+from azaniso.survey.angle_gathers import traces_of
+from azaniso.survey.binning import sector_numbers
+from azaniso.survey.cmps import time_axis
 
 Range = tuple[int | None, float | None, float | None]
 _OVERSAMPLING, _TRACES_AT_ONCE, _TILE, _LEAST_TILES = 4, 64, 16, 4

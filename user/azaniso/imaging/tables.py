@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.machine import require_memory, thread_map
+from azaniso.data.axis import Array, Axis
+from azaniso.execution.machine import require_memory, thread_map
 from azaniso.imaging._fans import FIELDS, fill_table
 from azaniso.rays.earth import Earth
 

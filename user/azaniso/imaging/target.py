@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.acquisition.cmps import cmp_layout
-from azaniso.acquisition.geometry import completed, stations_of
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.machine import require_memory
-from azaniso.core.report import require, require_positive
-from azaniso.core.table import Table
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, require_positive
+from azaniso.data.table import Table
+from azaniso.execution.machine import require_memory
 from azaniso.medium.gridded import map_axes
 from azaniso.modelling.recording import round_step
+from azaniso.survey.cmps import cmp_layout
+from azaniso.survey.geometry import completed, stations_of
 
 _STRAIGHT = 0.02  # stations that scatter less than this across their length are a line
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core._sinc import TAPS, resample
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
+from azaniso.numerics.sinc import TAPS, resample
 
 
 class Sampling(NamedTuple):

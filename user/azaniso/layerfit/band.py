@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.layerfit.rings import Rings
 
 _INNER_SHARE = 0.25  # of the live traces: at these angles events are nearly flat whatever the model

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout
-from azaniso.core.axis import Array, count_of
-from azaniso.core.horizons import horizon_depths
-from azaniso.core.places import Places
-from azaniso.core.report import require, tally
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, count_of
+from azaniso.data.errors import require, tally
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.survey.angle_gathers import AngleLayout
+from azaniso.survey.horizons import horizon_depths
+from azaniso.survey.places import Places
 
 _PINCHED = 0.01  # samples: horizons this close are one, but for rounding
 _FEWEST_SAMPLES = 2  # above the deepest base; with fewer, the bases must be in km and the gathers in m or ft

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.angle_gathers import angle_layout, gather_rank, traces_of
-from azaniso.core.axis import Array
-from azaniso.core.machine import thread_map
-from azaniso.core.report import require, require_positive, require_within, tally
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_positive, require_within, tally
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import thread_map
 from azaniso.layerfit.choice import Sounding, sounding_of
 from azaniso.layerfit.column import Column
 from azaniso.layerfit.estimates import (
@@ -27,6 +26,7 @@ from azaniso.layerfit.flattening import Setting
 from azaniso.layerfit.gather import fit_gather, flattened_gather
 from azaniso.layerfit.rings import rings_of
 from azaniso.medium.background import Background, layers_at, unit_of
+from azaniso.survey.angle_gathers import angle_layout, gather_rank, traces_of
 
 _FEWEST_SAMPLES = 16  # below the surface: two wavelengths
 _VOLUME_PERIODS = 2.0  # the default reach of a volume's running mean

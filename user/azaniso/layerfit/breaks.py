@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.regression import Measurements, Prior
 
 # In log evidence. There are some fifty places to choose from, and neighbouring events do not err independently.

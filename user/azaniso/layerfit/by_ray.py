@@ -7,7 +7,7 @@ Tables are (azimuth, slowness, interface).
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit._warp import fill_peak_gain
 from azaniso.layerfit.column import CellMedia, Slabs
 from azaniso.medium import surface

@@ -11,8 +11,8 @@ from functools import partial
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.report import require
+from azaniso.data.axis import Array
+from azaniso.data.errors import require
 from azaniso.layerfit.breaks import Evidence, find_breaks
 from azaniso.layerfit.column import Column, cut_evenly, overlaps
 from azaniso.layerfit.gather import GatherFit

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.medium import surface
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import USUAL_SHEAR

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.column import overlaps
 from azaniso.layerfit.gather import GatherFit
 from azaniso.layerfit.priors import ELLIPSE_SPREAD, azimuthal_prior, isotropic_prior

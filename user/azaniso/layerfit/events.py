@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 from scipy.ndimage import gaussian_filter1d, maximum_filter, maximum_filter1d, minimum_filter1d
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.layerfit.band import BLUNT, SHARP, Shaping, Spectra
 
 _ENVELOPE_SMOOTHING = 1 / 6  # periods: enough to remove the ripple that noise leaves

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.band import Band, Spectra
 from azaniso.layerfit.column import Column, Slabs
 from azaniso.layerfit.events import events_of, with_whole_wavelets
@@ -18,6 +17,7 @@ from azaniso.layerfit.seams import live_range, patched, seams_of, tapered
 from azaniso.layerfit.stacks import RingStacks
 from azaniso.layerfit.warp import Warp
 from azaniso.medium.surface import AZIMUTHAL, ISOTROPIC
+from azaniso.survey.angle_gathers import AngleLayout
 
 # Moveout goes as t0 tan²(angle). Up to this many periods of that, an error of 0.15 in delta skips no cycle.
 _FIRST_REACH = 1.5

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.band import BLUNT, SHARP, spectra_of
 from azaniso.layerfit.breaks import BREAK_PRICE, Evidence, find_breaks
 from azaniso.layerfit.column import Column, Slabs, cut_evenly

@@ -5,7 +5,7 @@ Variances are those of the white noise that would disturb a measured shift as mu
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.stacks import Pilot, RingStacks
 
 # Weights that follow the residuals too closely favour whatever already fits, so the noise is averaged widely.

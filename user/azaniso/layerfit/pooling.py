@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.places import Places
-from azaniso.core.report import require, warn
-from azaniso.dix.lateral import Smoother
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, warn
 from azaniso.layerfit.estimates import Estimates, ellipse_variance
 from azaniso.medium.surface import ELLIPSE
+from azaniso.survey.lateral import Smoother
+from azaniso.survey.places import Places
 
 _USUAL_DEPARTURE = 2.0  # in variances: a gather is seldom further than this from its neighbours by chance
 

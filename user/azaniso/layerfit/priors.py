@@ -7,7 +7,7 @@ fractures that stretch the ellipse are also what makes eta differ between them.
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.regression import BlockFit
 
 # Standard deviations of S and E, which are twice delta and twice eta.

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.residuals import Equations
 
 _DEGREES_OF_FREEDOM = 8.0  # of Student's t: tails for a few spoilt events, at little cost where there are none

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.noise import coherent_noise, random_noise
 from azaniso.layerfit.rings import Rings
 from azaniso.layerfit.stacks import Pilot, RingStacks

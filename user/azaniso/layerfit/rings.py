@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.report import require
+from azaniso.data.axis import Array
+from azaniso.data.errors import require
 from azaniso.medium import harmonics
 
 _RING_DEGREES = 1.9  # tuning and stretch hardly change over two degrees

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.rings import Rings
 
 _LEAST_JUMP = 0.02  # in log velocity, from one sample to the next

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.layerfit.band import Band
 from azaniso.layerfit.events import Events
 from azaniso.layerfit.rings import Rings

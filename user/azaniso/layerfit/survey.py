@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.report import collecting, tally, warn
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import collecting, tally, warn
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
 from azaniso.layerfit.bases import given_bases, same_everywhere
 from azaniso.layerfit.blocks import BlockResult, Options, fit_block, soundings
 from azaniso.layerfit.choice import Sounding, chosen_bases, sample_of
 from azaniso.layerfit.pooling import Pool
 from azaniso.layerfit.tables import fracture_columns, layer_columns
 from azaniso.medium.background import Background
+from azaniso.survey.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
 
 
 class LayerFit(NamedTuple):

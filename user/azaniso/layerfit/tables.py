@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.dix.generalized import GOOD, UNMEASURED
 from azaniso.dix.unknowns import RANDOM_AZIMUTH
 from azaniso.layerfit.estimates import Estimates

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.layerfit._warp import Lookup, Sampling, fill_flattened, fill_migrated_times
 from azaniso.layerfit.by_ray import at_background_offsets, slowness_at_same_offset
 from azaniso.layerfit.column import CellMedia, Column, Slabs
 from azaniso.layerfit.rings import azimuth_nodes
 from azaniso.medium import surface
 from azaniso.medium.surface import MEAN_E, MEAN_S
+from azaniso.survey.angle_gathers import AngleLayout
 
 _SLOWNESS_NODES = 48  # interpolation then costs under 1% of the quartic moveout, even where velocity trebles
 _RAY_ROOM = 1.3  # a slower earth reaches the background's offset with a greater slowness

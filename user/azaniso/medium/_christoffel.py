@@ -2,9 +2,9 @@
 
 import math
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium.tensor import SPEED
+from azaniso.numerics.jit import inline_kernel, kernel
 
 Vector = tuple[float, float, float]
 Strain = tuple[float, float, float, float, float, float]

@@ -5,8 +5,8 @@ kz = (omega / vp0) sqrt(1 - y / (1 - 2 eta y)),   y = vp0² (1 + 2 delta) k² / 
 
 import math
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
 
 VP0, ETA, DELTA = range(3)
 _FADE = 0.04  # of (kz vp0 / omega)²: the steepest waves fade out, so that the shift has a derivative everywhere

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium._slowness import intercept, phase_slowness, vertical_slowness
 from azaniso.medium.stiffness import C11, C22
+from azaniso.numerics.jit import kernel
 
 _FEW_LAYERS = 16  # up to this many, the exact sum is as quick
 _RUNG = 0.02  # in sin² of the angle in the fastest layer

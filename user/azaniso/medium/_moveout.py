@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import inline_kernel, kernel
 
 Real = Any  # float32 or float64
 _ONE, _TWO, _FOUR, _EIGHT = np.float32(1), np.float32(2), np.float32(4), np.float32(8)

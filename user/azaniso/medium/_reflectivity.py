@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium._reflectivity_modes import fill_couplings
 from azaniso.medium._slowness import vertical_slowness
+from azaniso.numerics.jit import inline_kernel, kernel
 
 # Frequencies are taken this many at a time. With a fixed stride the compiler can turn the loops over them into vectors.
 LANES = 16

@@ -16,9 +16,9 @@ from typing import Any
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium.stiffness import C11, C22, C33, C44, C55, C66, COS, S12, S13, S23, SIN
+from azaniso.numerics.jit import inline_kernel, kernel
 
 _MOST_SWEEPS = 12  # Jacobi's method converges quadratically, and takes three or four
 _NEGLIGIBLE = 1e-13  # an off-diagonal entry, against the diagonal: rounding

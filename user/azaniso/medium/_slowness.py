@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium.stiffness import C11, C22, C33, C44, C55, C66, COS, S12, S13, S23, SIN
+from azaniso.numerics.jit import kernel
 
 
 @kernel

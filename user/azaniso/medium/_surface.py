@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium._slowness import phase_slowness
+from azaniso.numerics.jit import inline_kernel, kernel
 
 # The surface is held at about 80 degrees, so that intercept times keep rising past a critical angle.
 LEAST_VERTICAL = 0.17

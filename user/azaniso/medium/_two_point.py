@@ -2,9 +2,9 @@
 
 import math
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium._slowness import slowness_slopes
+from azaniso.numerics.jit import kernel
 
 
 @kernel

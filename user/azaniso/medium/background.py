@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis
-from azaniso.core.locations import block_axis, location_index
-from azaniso.core.places import Places
-from azaniso.core.report import AzanisoError, collecting, relay, require, tally, warn
-from azaniso.core.table import Table, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, block_axis
+from azaniso.data.errors import AzanisoError, collecting, relay, require, tally, warn
+from azaniso.data.streams import Source
+from azaniso.data.table import Table, rows_of
+from azaniso.data.volume import Volume
 from azaniso.medium import background_limits as limits
 from azaniso.medium.background_blend import blended_media
 from azaniso.medium.background_layers import joined_layers, layers_of_nodes
@@ -20,8 +19,12 @@ from azaniso.medium.background_places import Placement, placement, points_on
 from azaniso.medium.gridded import is_gridded, tilted_parameters
 from azaniso.medium.layers import Layers, layers_of, missing_values, refuse_faults
 from azaniso.medium.stiffness import faults
+from azaniso.survey.locations import location_index
+from azaniso.survey.places import Places
 
 _FASTEST_ROCK = 8500.0  # m/s, that of the upper mantle
+# Four corners of twelve parameters in double precision, and their mean, stiffness and working layers.
+_SAMPLES_PER_NODE = 100
 _NODES_AT_ONCE = 1 << 16  # about 100 MB of corners and their parameters
 
 
@@ -38,14 +41,14 @@ class Sampled:
 
 
 # A number, a velocity volume, a gridded model or a layer table; or what `map_blocks` hands a block of one.
-Background = float | Volume | Table | Sampled
+Background = float | Volume | Table | Source | Sampled
 
 
 def unit_of(background: Background) -> str:
     """The unit of length that a background states, if any."""
-    return (
-        model_of(background, "background=").unit if isinstance(background, Volume) else getattr(background, "unit", "")
-    )
+    if isinstance(background, Volume | Source):
+        return model_of(background, "background=").unit
+    return getattr(background, "unit", "")
 
 
 @dataclass(frozen=True)
@@ -110,6 +113,28 @@ def placed(model: Model, data: Places, flagged_ok: bool = False, subject: str = 
     if is_layered and points is None and not model.places.columns:
         location_index(model.places.axes, data.axes, model.what)  # says why there are no twins
     return Placed(model, placement(model.places, data, model.what, subject), points, flagged_ok)
+
+
+@dataclass(frozen=True)
+class UnderSurvey:
+    """A background for `per_location` of `map_blocks`. The work on a block receives what `layers_at` takes."""
+
+    everywhere: Background | None  # one stack of layers, which serves every block as it is
+    placed: Placed | None  # or else the model under each gather
+    cost: int
+
+    def for_span(self, span: range) -> Background | None:
+        return self.placed.for_span(span) if self.placed else self.everywhere
+
+
+def under_survey(background: Background, what: str, places: Places, flagged_ok: bool = False) -> UnderSurvey:
+    """Place the background that a caller gave as `what` under the gathers of a survey."""
+    assert not isinstance(background, Sampled)
+    model = model_of(background, what)
+    cost = _SAMPLES_PER_NODE * model.first.axes[0].n
+    if model.places.count == 1 and not is_gridded(model.first):
+        return UnderSurvey(background.read() if isinstance(background, Source) else background, None, cost)
+    return UnderSurvey(None, placed(model, places, flagged_ok), cost)
 
 
 def _twins(model: Model, data: Places) -> Array | None:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium.layers import BOTH_PLANES
 
 _TURNING = ("azimuth", "tilt", "tilt_azimuth", "delta3", *(name + plane for name in BOTH_PLANES for plane in "12"))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.medium import harmonics
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import COS, stiffness

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis
 from azaniso.medium.background_model import Model
 from azaniso.medium.background_places import between_nodes, is_measured
 

@@ -7,16 +7,18 @@ from numbers import Real
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.locations import take_locations
-from azaniso.core.places import Places, places_of
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns
-from azaniso.core.volume import Volume
-from azaniso.medium.background_volume import depth_first, velocity_table
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.columns import LOCATION_COLUMNS
+from azaniso.data.errors import require
+from azaniso.data.streams import Source
+from azaniso.data.table import Table, need_columns
+from azaniso.data.volume import Volume
+from azaniso.medium.background_volume import depth_first, depth_position, velocity_table
 from azaniso.medium.gridded import from_rows, is_gridded
 from azaniso.medium.layers import check_names, layer_table
+from azaniso.survey.locations import take_locations
+from azaniso.survey.places import Places, places_of
 
 
 @dataclass(frozen=True)
@@ -54,17 +56,13 @@ def _downward(grid: Table) -> Table:
     return Table({name: grid[name][..., order] for name in grid}, (depth, *grid.axes[1:]), unit)
 
 
-def listed(numbers: Array) -> Axis:
-    return Axis(len(numbers), label="Location")
-
-
 def _volume_columns(volume: Volume, numbers: Array) -> Volume:
     samples = volume.data[np.unravel_index(numbers, volume.data.shape[:-1])] if volume.data.ndim > 1 else volume.data
-    return Volume(samples, (volume.axes[0], listed(numbers)), volume.header)
+    return Volume(samples, (volume.axes[0], Axis(len(numbers), label="Location")), volume.header)
 
 
 def _table_columns(table: Table, numbers: Array) -> Table:
-    return take_locations(table, numbers, [listed(numbers)])
+    return take_locations(table, numbers, [Axis(len(numbers), label="Location")])
 
 
 def grid_places(axes: tuple[Axis, ...], unit: str = "") -> Places:
@@ -73,8 +71,27 @@ def grid_places(axes: tuple[Axis, ...], unit: str = "") -> Places:
     return Places(axes[1:], unit=unit or stated)
 
 
-def model_of(background: float | Volume | Table, what: str) -> Model:
-    """From a number, a velocity volume, a gridded model or a layer table."""
+def _on_disk(source: Source, what: str) -> Model | None:
+    """A grid whose columns can be read one by one, so that it need not fit in memory; None for anything else."""
+    if not source.is_on_disk:
+        return None
+    if not source.is_table:
+        if depth_position(source.axes, what) > 0:
+            return None
+        return Model(what, grid_places(source.axes), source.random_access(rank=1))
+    is_grid = source.axes[0].label == "Depth" and count_of(source.axes[1:]) > 1
+    has_coordinates = set(source.columns) & set(LOCATION_COLUMNS)
+    if not is_grid or has_coordinates or "vp0" not in source.columns:
+        return None
+    model = Model(what, grid_places(source.axes, source.unit), source.random_access(rank=1))
+    check_names(model.first, what)
+    return model
+
+
+def model_of(background: float | Volume | Table | Source, what: str) -> Model:
+    """From a number, a velocity volume, a gridded model or a layer table, in memory or in a file."""
+    if isinstance(background, Source):
+        return _on_disk(background, what) or model_of(background.read(), what)
     if isinstance(background, Volume):
         volume = depth_first(background, what)
         return Model(what, grid_places(volume.axes), partial(_volume_columns, volume))

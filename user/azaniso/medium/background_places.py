@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core import columns, units
-from azaniso.core.axis import Array, Axis, count_of, shape_of
-from azaniso.core.grids import brackets
-from azaniso.core.locations import describe_location, location_index
-from azaniso.core.places import Places, shared_coordinates, weights_between
-from azaniso.core.report import AzanisoError, require, tally, warn
+from azaniso.data import columns, units
+from azaniso.data.axis import Array, Axis, count_of, shape_of
+from azaniso.data.errors import AzanisoError, require, tally, warn
+from azaniso.numerics.grids import brackets
+from azaniso.survey.locations import describe_location, location_index
+from azaniso.survey.places import Places, shared_coordinates, weights_between
 
 _SYNONYMS = {"cdpx": "x", "easting": "x", "cdpy": "y", "northing": "y", "cmp": "cdp", "bin": "cdp"}
 _ALONG_A_LINE = ("x", "midpoint", "distance", "lateral", "position")

@@ -5,14 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.grids import along
-from azaniso.core.machine import require_memory
-from azaniso.core.places import Places, blend_weights, places_of
-from azaniso.core.report import require, require_positive, tally
-from azaniso.core.table import Table, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, require_positive, tally
+from azaniso.data.table import Table, rows_of
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory
 from azaniso.medium.background import column_spans, layers_at, placed
 from azaniso.medium.background_blend import blended_media
 from azaniso.medium.background_model import Model, model_of
@@ -20,6 +18,8 @@ from azaniso.medium.background_places import Placement, placement
 from azaniso.medium.gridded import checked_parameters, is_gridded, tilted_parameters, upright
 from azaniso.medium.layers import layer_table, refuse_faults
 from azaniso.medium.stiffness import faults
+from azaniso.numerics.grids import along
+from azaniso.survey.places import Places, blend_weights, places_of
 
 _ALWAYS = ("vp0", "delta1", "delta2", "delta3", "eps1", "eps2", "azimuth")
 _COMPANIONS = {"tilt_azimuth": "tilt"}  # written only with that column

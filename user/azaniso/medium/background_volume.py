@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from azaniso.core import columns, units
-from azaniso.core.axis import Axis
-from azaniso.core.report import require, warn
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data import columns, units
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require, warn
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
 
 _NOT_PLACES = ("angle", "azimuth", "offset")
 _NOT_INTERVAL = ("rms", "vrms", "nmo", "vnmo", "stacking", "average")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 
 
 def backus_average(vp: Array, vs: Array, rho: Array, mean: Callable[[Array], Array]) -> dict[str, Array]:

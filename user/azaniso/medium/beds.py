@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.locations import describe_location
-from azaniso.core.report import AzanisoError, require, warn
-from azaniso.core.table import Table, rows_of
+from azaniso.data.axis import Array
+from azaniso.data.errors import AzanisoError, require, warn
+from azaniso.data.table import Table, rows_of
 from azaniso.medium.fractures import percent_anisotropy
 from azaniso.medium.layers import layer_parameters, layers_of
 from azaniso.medium.reflectivity import Beds
 from azaniso.medium.stiffness import C11, C22, C33, C44, C55, C66, S12, S13, S23
+from azaniso.survey.locations import describe_location
 
 # A fluid is a solid with this vs0 / vp0. Reflection coefficients are then off by about as much.
 _FLUID_SHEAR = 1e-4

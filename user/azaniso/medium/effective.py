@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.columns import DIRECTIONS
-from azaniso.core.locations import location_columns
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data.axis import Array, Axis
+from azaniso.data.columns import DIRECTIONS
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.medium import harmonics
 from azaniso.medium.fractures import percent_difference
 from azaniso.medium.harmonics import FOURTH, NAMES, POWER
 from azaniso.medium.layers import layer_table, layers_of
+from azaniso.survey.locations import location_columns
 
 EIGHT = ("v2h", "v2l", "psi2l", "v4bar", "v4h", "v4l", "psi42", "psi44")
 _PAIRS = list(itertools.combinations(range(8), 2))

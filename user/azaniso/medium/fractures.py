@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 
 
 def percent_difference(first: Array, second: Array) -> Array:

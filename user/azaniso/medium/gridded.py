@@ -4,18 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from azaniso.core import columns, units
-from azaniso.core.axis import Array, Axis, count_of, padded, regular_axis, shape_of
-from azaniso.core.grids import Field, resampled
-from azaniso.core.locations import by_location
-from azaniso.core.machine import require_memory
-from azaniso.core.report import require, require_choice, require_positive
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data import columns, units
+from azaniso.data.axis import Array, Axis, count_of, padded, regular_axis, shape_of
+from azaniso.data.errors import require, require_choice, require_positive
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory
 from azaniso.medium.background_volume import depth_first, is_depth, velocity_table
 from azaniso.medium.layers import check_names, layer_parameters, missing_values, refuse_faults
 from azaniso.medium.stiffness import faults
 from azaniso.medium.tensor import TILTED
+from azaniso.numerics.grids import Field, resampled
+from azaniso.survey.locations import by_location
 
 _COUNTED = ("cdp", "cmp", "bin", "location", "inline", "crossline", "trace")
 

@@ -10,7 +10,7 @@ Times t0, all eight add over layers.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 
 NAMES = ("w20", "w22c", "w22s", "w40", "w42c", "w42s", "w44c", "w44s")
 SECOND, FOURTH = slice(0, 3), slice(3, 8)

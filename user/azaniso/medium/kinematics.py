@@ -5,7 +5,7 @@ An event images where the background's intercept time equals the true one: tau_b
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import _ladder, _slowness
 from azaniso.medium._two_point import fill_rays, fill_reflection_times
 from azaniso.medium.layers import Layers

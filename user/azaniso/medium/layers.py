@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from azaniso.core import columns, units
-from azaniso.core.axis import Array, Axis
-from azaniso.core.locations import by_location, describe_location
-from azaniso.core.report import AzanisoError, require, warn
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data import columns, units
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import AzanisoError, require, warn
+from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.medium import harmonics
 from azaniso.medium.stiffness import C33, C55, PARAMETERS, faults, stiffness
+from azaniso.survey.locations import by_location, describe_location
 
 BOTH_PLANES = ("delta", "eps", "gamma")
 _MOST_NAMED_LAYERS = 32  # nobody picks more horizons than this

@@ -7,7 +7,7 @@ The three `a` and five `b` are harmonics of the offset's azimuth, and stand toge
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import harmonics
 from azaniso.medium.harmonics import SECOND
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.medium._reflectivity import LANES, fill_spectra, fill_vertical_slownesses
 from azaniso.medium.stiffness import C11, C22, C44, C55, C66, S12, S13, S23
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 
 PARAMETERS = ("vp0", "vs0", "delta1", "delta2", "delta3", "eps1", "eps2", "gamma1", "gamma2", "azimuth")
 # Entries of a packed stiffness. S12 is c12 + c66, and so on, as they enter the Christoffel matrix.

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import _surface, harmonics
 from azaniso.medium.harmonics import POWER, SECOND
 from azaniso.medium.stiffness import stiffness

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium.stiffness import PARAMETERS
 
 TILTED = (*PARAMETERS, "tilt", "tilt_azimuth")

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from azaniso.core._sinc import sample_at
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium._slowness import phase_slowness, vertical_slowness
+from azaniso.numerics.jit import kernel
+from azaniso.numerics.sinc import sample_at
 
 STENCIL = 6  # slownesses to an interpolated sample
 

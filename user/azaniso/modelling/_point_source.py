@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
 
 
 @kernel

@@ -1,7 +1,7 @@
 import math
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
 
 _HALF_LENGTH = 1.5  # periods; the wavelet is under 1e-8 beyond
 

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from azaniso.core.angle_gathers import AngleLayout, angle_layout
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.machine import require_memory, thread_map
-from azaniso.core.places import places_of
-from azaniso.core.report import require, tally
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, tally
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory, thread_map
 from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.beds import beds_of
 from azaniso.medium.kinematics import image_depths
@@ -20,6 +18,8 @@ from azaniso.modelling.depth_axis import Extent, depth_axis, extent_of
 from azaniso.modelling.plane_waves import plane_wave_gather
 from azaniso.modelling.recording import Recording, location_seeds
 from azaniso.modelling.responses import FULLWAVE, KINEMATIC, first_alike, kinematic_amplitudes, reflecting_layers
+from azaniso.survey.angle_gathers import AngleLayout, angle_layout
+from azaniso.survey.places import places_of
 
 _ANGLES = Axis(41, 0.0, 1.0, "Angle", "deg")
 _AZIMUTHS = Axis(36, 0.0, 5.0, "Azimuth", "deg")

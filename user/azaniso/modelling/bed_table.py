@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.report import require, require_positive
-from azaniso.core.table import Table
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, require_positive
+from azaniso.data.table import Table
 from azaniso.medium.fractures import fracture_strike, percent_anisotropy
 from azaniso.medium.layers import layer_parameters, layer_table, layers_of
 from azaniso.medium.stiffness import PARAMETERS

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
 from azaniso.medium.fractures import fracture_strike, percent_anisotropy
 from azaniso.modelling.angle_gathers import model_angle_gathers
 

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.acquisition.geometry import completed, gathers_in, offset_vectors
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.machine import require_memory
-from azaniso.core.places import places_of, weights_between
-from azaniso.core.report import require
-from azaniso.core.table import Table
-from azaniso.core.tasks import task_map
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory
+from azaniso.execution.tasks import task_map
 from azaniso.medium.beds import beds_of
 from azaniso.medium.kinematics import reflection_times
 from azaniso.medium.layers import Layers, layer_table
@@ -21,6 +19,8 @@ from azaniso.medium.reflectivity import Beds
 from azaniso.modelling.point_source import ShotField, shot_field
 from azaniso.modelling.recording import Recording, location_seeds, round_step
 from azaniso.modelling.responses import FULLWAVE, KINEMATIC, first_alike, kinematic_amplitudes, reflecting_layers
+from azaniso.survey.geometry import completed, gathers_in, offset_vectors
+from azaniso.survey.places import places_of, weights_between
 
 _TRACES_TO_A_SEED = 512
 

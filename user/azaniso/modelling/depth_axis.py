@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Axis
+from azaniso.data.axis import Axis
 from azaniso.medium.layers import Layers
 from azaniso.modelling.recording import round_step
 

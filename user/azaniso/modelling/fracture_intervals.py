@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core import columns, units
-from azaniso.core.axis import Array
-from azaniso.core.report import require, warn
-from azaniso.core.table import Table
+from azaniso.data import columns, units
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, warn
+from azaniso.data.table import Table
 from azaniso.medium.fractures import fractured
 from azaniso.medium.layers import BOTH_PLANES
 

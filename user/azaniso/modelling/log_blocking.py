@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array
-from azaniso.core.report import require, warn
+from azaniso.data import units
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, warn
 from azaniso.medium.backus import backus_average
 from azaniso.modelling.log_repair import ElasticLog
 from azaniso.modelling.recording import round_step

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array
-from azaniso.core.report import require, tally, warn
-from azaniso.core.table import Table, need_columns
+from azaniso.data import units
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, tally, warn
+from azaniso.data.table import Table, need_columns
 
 _ROCK_VELOCITY = (1000.0, 9000.0)  # m/s, from gassy mud to beyond any crustal rock
 _ROCK_DENSITY = (1000.0, 5500.0)  # kg/m3, from coal to ore

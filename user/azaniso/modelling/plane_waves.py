@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout
-from azaniso.core.axis import Array
-from azaniso.core.machine import thread_map
+from azaniso.data.axis import Array
+from azaniso.execution.machine import thread_map
 from azaniso.medium.layers import Layers
 from azaniso.medium.reflectivity import Beds, plane_wave_traces
 from azaniso.modelling import _plane_waves
 from azaniso.modelling._plane_waves import STENCIL
+from azaniso.survey.angle_gathers import AngleLayout
 
 # From one modelled slowness to the next, the intercept time changes by this many periods of the peak frequency.
 # Converted waves, which migration does not flatten, need it so small.

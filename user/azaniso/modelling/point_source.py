@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core._sinc import TAPS
-from azaniso.core.axis import Array, Axis
-from azaniso.core.machine import require_memory, thread_map
+from azaniso.data.axis import Array, Axis
+from azaniso.execution.machine import require_memory, thread_map
 from azaniso.medium.reflectivity import RICKER_BAND, RICKER_REACH, Beds, plane_wave_traces, vertical_slownesses
 from azaniso.medium.stiffness import C11, C22, C33, C55
 from azaniso.modelling._point_source import fill_hankel
+from azaniso.numerics.sinc import TAPS
 
 _STRONG_BAND = 2.2  # times the peak frequency, where the spectrum is down to a tenth; azimuths are counted for it
 _PAST_GRAZING = 0.5  # the sum goes on to cosh of this times the grazing slowness, where the waves have decayed

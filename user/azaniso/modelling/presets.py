@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from azaniso.core.report import require_choice
-from azaniso.core.table import Table
+from azaniso.data.errors import require_choice
+from azaniso.data.table import Table
 
 _PRESETS: dict[str, dict[str, float | list[float]]] = {
     "table1": {

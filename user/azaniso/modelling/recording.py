@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from azaniso.core.axis import Array
-from azaniso.core.report import require, require_positive, require_within
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_positive, require_within
 from azaniso.modelling._wavelets import add_rickers
 
 

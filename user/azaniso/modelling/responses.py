@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.report import require, require_choice, warn
-from azaniso.core.table import Table, rows_of
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_choice, warn
+from azaniso.data.table import Table, rows_of
 from azaniso.medium.layers import Layers, layers_of
 
 KINEMATIC, PRIMARIES, FULLWAVE = RESPONSES = ("kinematic", "primaries", "fullwave")

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from azaniso.core.axis import Axis
-from azaniso.core.report import require_within
-from azaniso.core.table import Table
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require_within
+from azaniso.data.table import Table
 
 
 def spiral_geometry(traces: int, max_angle: float = 40.0) -> Table:

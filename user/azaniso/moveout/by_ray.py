@@ -6,11 +6,11 @@ agree to first order in the moveout. The true slowness is the slope of time agai
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium.kinematics import pick_slowness
 from azaniso.medium.layers import Layers
-from azaniso.moveout.noise import masked_median
 from azaniso.moveout.surfaces import even_terms, robust_fit
+from azaniso.numerics.robust import masked_median
 
 _NUDGE = 1e-4  # degrees
 

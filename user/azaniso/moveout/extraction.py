@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.machine import slices, thread_map
-from azaniso.core.report import require, require_choice, require_within, tally
-from azaniso.core.table import Table
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_choice, require_within, tally
+from azaniso.data.table import Table
+from azaniso.execution.machine import slices, thread_map
 from azaniso.medium.background import Background
 from azaniso.medium.effective import Series, result_table, series_columns
 from azaniso.medium.harmonics import FOURTH

@@ -1,18 +1,23 @@
 """Angle gathers remapped from the background to a new model."""
 
+from functools import partial
+
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
-from azaniso.core.axis import Array
-from azaniso.core.machine import slices, thread_map
-from azaniso.core.report import require, require_within, tally, warn
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
-from azaniso.medium.background import Background, layers_at, unit_of
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_within, tally, warn
+from azaniso.data.streams import Sink, Source, Written
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.blocks import map_blocks
+from azaniso.execution.machine import slices, thread_map
+from azaniso.medium.background import Background, layers_at, under_survey, unit_of
 from azaniso.medium.background_layers import draped, sharp_bases, speed_ratios
 from azaniso.medium.kinematics import image_depths
 from azaniso.medium.layers import Layers
 from azaniso.moveout import _remap
+from azaniso.survey.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
+from azaniso.survey.streaming import collected, gather_survey
 
 # Layers that were fitted over a background have its average vp0 to well within this share.
 _SAME_SPEED = 0.01
@@ -27,7 +32,7 @@ def _wavelength(gather: Array) -> int:
 def _drapes(old: Layers, new: Layers, drape: bool | None) -> Array:
     """At which gathers the layers of the model take the detail of the background's vp0."""
     if drape is not None:
-        require(not (drape and new.from_grid), "drape=y needs a layer table as model=; a grid has its own vp0")
+        require(not (drape and new.from_grid), "drape=True needs a layer table as model=; a grid has its own vp0")
         return np.full(len(old.thickness), drape)
     if new.from_grid or not old.from_grid:
         return np.zeros(len(old.thickness), dtype=bool)
@@ -36,7 +41,7 @@ def _drapes(old: Layers, new: Layers, drape: bool | None) -> Array:
     tally(
         found,
         "gathers keep the vp0 of background= within and below the layers of model=, which has its averages; "
-        "drape=n makes the layers uniform",
+        "drape=False makes the layers uniform",
     )
     return found
 
@@ -65,7 +70,7 @@ def _fill_map(old: Layers, new: Layers, layout: AngleLayout, guard: float, sourc
 
 
 def flatten_gathers(
-    gathers: Volume,
+    gathers: Volume | Source,
     background: Background,
     model: Background,
     *,
@@ -74,36 +79,85 @@ def flatten_gathers(
     guard: float | None = None,
     skip_nan: bool = False,
     drape: bool | None = None,
-) -> Volume:
+    output: Sink | None = None,
+) -> Volume | Written:
     """Remap angle gathers to the depths that a migration with `model` would give.
 
     Parameters
     ----------
-    gathers : migrated with `background`; with `geometry` if they are spiral or irregular.
-    background, model : each a layer table, a gridded model, a velocity volume or a number, whose last values
-        continue downward. A gather whose model has a flagged layer is left as it is.
-    reangle : also move samples to the new model's phase angles, for regular gathers. Without it each trace keeps
-        its slowness, and the angle axis stays the background's. Use it before picking with `model` as background.
-    guard : the map jumps at the background's interfaces, as the slowness of an angle does. Within this distance
-        of a horizon of the model it is a plain shift, so that the wavelet stays whole. By default one
-        wavelength; 0 maps every sample by its own layer.
-    skip_nan : treat traces with NaN samples as dead, rather than refusing them.
-    drape : let vp0 vary within each layer of `model` as it does in the background, and keep the background below
-        the last base. By default that is done where the background is a grid and each layer has its average vp0.
+    gathers : Volume or file from `open_file`
+        Angle gathers that were migrated with `background`, on axes of depth, angle, azimuth and locations.
+    background, model : Table, Volume, float or file from `open_file`
+        The earth that the gathers were migrated with, and the one to remap them to. Each is a layer table, a
+        gridded model, a velocity volume or one velocity, and its last values continue downward.
+    geometry : Table, optional
+        For spiral or irregular gathers, on axes of depth, trace and locations: the `angle` and `azimuth` of each
+        trace, in degrees.
+    reangle : bool, default False
+        Also move the samples of regular gathers to the new model's phase angles. Without it each trace keeps its
+        slowness, and the angle axis stays the background's. Use it before picking with `model` as the background.
+    guard : float, optional
+        The map jumps at the background's interfaces, as the slowness of an angle does. Within this distance of a
+        horizon of the model, in the unit of depth, it is a plain shift, so that the wavelet stays whole. By default
+        it is one wavelength; 0 maps every sample by its own layer.
+    skip_nan : bool, default False
+        Treat traces with NaN samples as dead, rather than refusing them.
+    drape : bool, optional
+        Let vp0 vary within each layer of `model` as it does in the background, and keep the background below the
+        last base. By default that is done where the background is a grid and each layer has its average vp0.
+    output : file from `create_file`, optional
+        Write the result there, block by block, and return None.
+
+    Returns
+    -------
+    Volume
+        The gathers, on the same axes. A gather whose model has a flagged layer is left as it is.
 
     Notes
     -----
     A sample moves from z to the z' where tau_model(p, psi; z') = tau_background(p, psi; z), which is exact for
     flat layers. Samples past the new model's critical angle are zero.
+
+    Examples
+    --------
+    In the true model, the first reflection lies at 1 km on every trace.
+
+    >>> earth, background = az.preset("table1"), az.preset("table1-background")
+    >>> gathers = az.model_angle_gathers(earth, background)
+    >>> flat = az.flatten_gathers(gathers, background, earth)
+    >>> depth = flat.axes[0].values
+    >>> peaks = depth[flat.data[..., depth < 1.5].argmax(axis=-1)]
+    >>> print(f"{peaks.min():.2f} to {peaks.max():.2f} km")
+    1.00 to 1.00 km
     """
-    if isinstance(gathers, Volume) and gathers.header.get("byray"):
-        warn("the gathers were binned by ray, so this remap is right to first order only; migrate them again")
     require_within(0, np.inf, guard=guard)
+    survey = gather_survey(gathers, gather_rank(geometry))
+    if survey.source.header.get("byray"):
+        warn("the gathers were binned by ray, so this remap is right to first order only; migrate them again")
+    earths = {
+        "background": under_survey(background, "background=", survey.places()),
+        "model": under_survey(model, "model=", survey.places(), flagged_ok=True),
+    }
+    work = partial(_flatten_block, geometry=geometry, reangle=reangle, guard=guard, skip_nan=skip_nan, drape=drape)
+    return collected(map_blocks(work, survey, earths), survey.locations, output)
+
+
+def _flatten_block(
+    gathers: Volume,
+    background: Background,
+    model: Background,
+    *,
+    geometry: Table | None,
+    reangle: bool,
+    guard: float | None,
+    skip_nan: bool,
+    drape: bool | None,
+) -> Volume:
     samples = traces_of(gathers, gather_rank(geometry), skip_nan)
     layout = angle_layout(gathers.axes, geometry)
     axis, angles = layout.depth, layout.trace_axes[0]
     regular = geometry is None and angles.n > 1 and angles.o >= 0 and angles.d > 0
-    require(regular or not reangle, "reangle=y needs regular gathers whose angles rise from 0 or more")
+    require(regular or not reangle, "reangle=True needs regular gathers whose angles rise from 0 or more")
     unit = layout.unit or unit_of(background) or unit_of(model)
     old = layers_at(background, "background=", layout.locations, unit, axis.last)
     new = layers_at(model, "model=", layout.locations, unit, axis.last, flagged_ok=True)

@@ -2,24 +2,10 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
+from azaniso.numerics.robust import robust_std, robust_weight
 
 _BANDS, _SECTORS = 6, 8
-_TUKEY = 4.685
-_MAD = 0.6745
-
-
-def masked_median(values: Array, mask: Array) -> Array:
-    """The median over the last axis of the entries in the mask; NaN where there are none."""
-    count = mask.sum(axis=-1, keepdims=True)
-    ordered = np.sort(np.where(mask, values, np.inf), axis=-1)
-    middle = (np.take_along_axis(ordered, np.maximum(k, 0), -1) for k in ((count - 1) // 2, count // 2))
-    return np.where(count > 0, sum(middle) / 2, np.nan)[..., 0]
-
-
-def robust_weight(score: Array, settled: bool) -> Array:
-    """For squared residuals over their variance: Tukey's weight or, until a fit has settled, Huber's."""
-    return np.maximum(1 - score / _TUKEY**2, 0) ** 2 if settled else 1 / np.sqrt(np.maximum(score / 2, 1))
 
 
 def sums_by(label: Array, values: Array, labels: int) -> Array:
@@ -43,7 +29,7 @@ class PickNoise:
     def precision(self, residual: Array, settled: bool = True) -> Array:
         """Until the fit has `settled`, outliers are only damped: a poor start must not cut off good picks."""
         size = np.abs(residual) * np.sqrt(self._weight)
-        overall = np.maximum(np.nan_to_num(masked_median(size, self._live))[:, None] / _MAD, self._floor)
+        overall = np.maximum(robust_std(size, self._live)[:, None], self._floor)
         # A band's variance is the mean of its clipped squares, drawn toward that of all where it has few picks.
         clipped = np.minimum(size, 3 * overall) ** 2
         variance = (sums_by(self._band, clipped, _BANDS) + 20 * overall**2) / (

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import harmonics
 from azaniso.medium.background_layers import lumped
 from azaniso.medium.harmonics import FOURTH, SECOND

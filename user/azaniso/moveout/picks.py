@@ -6,17 +6,17 @@ from functools import cached_property
 
 import numpy as np
 
-from azaniso.core import columns
-from azaniso.core.angle_gathers import folded
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.locations import group_locations, location_columns, location_keys, position_in_group, scattered
-from azaniso.core.places import Places
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns
+from azaniso.data import columns
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns
 from azaniso.medium import harmonics
 from azaniso.medium.background import Background, layers_at, unit_of
 from azaniso.medium.kinematics import pick_slowness
 from azaniso.medium.layers import Layers
+from azaniso.survey.angle_gathers import folded
+from azaniso.survey.locations import group_locations, location_columns, location_keys, position_in_group, scattered
+from azaniso.survey.places import Places
 
 _TRACE_LABELS = ("angle", "azimuth", "trace")
 

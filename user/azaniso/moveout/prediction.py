@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from azaniso.core.locations import at_locations, by_location
-from azaniso.core.report import require
-from azaniso.core.table import Table
+from azaniso.data.errors import require
+from azaniso.data.table import Table
 from azaniso.medium import harmonics
 from azaniso.medium.background import Background
 from azaniso.medium.effective import series_of
 from azaniso.medium.harmonics import SECOND
 from azaniso.moveout.overburden import Overburden, rational_times
 from azaniso.moveout.picks import picks_of, top_down
+from azaniso.survey.locations import at_locations, by_location
 
 
 def predict_picks(picks: Table, effective: Table, background: Background) -> Table:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.moveout.noise import PickNoise
 from azaniso.moveout.picks import Intercepts
 from azaniso.moveout.scatter import SmoothErrors

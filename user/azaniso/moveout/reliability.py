@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.report import require_positive
-from azaniso.core.table import Table, rows_of
+from azaniso.data.axis import Array
+from azaniso.data.errors import require_positive
+from azaniso.data.table import Table, rows_of
 
 # Percent. Without a floor the strongest anisotropy of an unfractured survey, which is noise, would count as full.
 WEAKEST_MAXIMUM = 3.0

@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import harmonics
 from azaniso.medium.harmonics import POWER, SECOND
 from azaniso.medium.layers import Layers
-from azaniso.moveout.noise import masked_median, sums_by
+from azaniso.moveout.noise import sums_by
 from azaniso.moveout.overburden import Overburden
 from azaniso.moveout.picks import Intercepts
 from azaniso.moveout.rational_fit import Prior, RationalFit, fit_rational
 from azaniso.moveout.scatter import SmoothErrors
+from azaniso.numerics.robust import masked_median
 
 FOURTH_ORDER_ANGLE = 25.0
 _FEWEST_PICKS = 12

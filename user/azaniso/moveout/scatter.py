@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.moveout.picks import Intercepts, Picks
 
 # The picker sees some ten wiggles, so its measure has long tails; widened so, two standard errors cover them.

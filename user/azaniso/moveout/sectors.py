@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.locations import location_columns
-from azaniso.core.machine import thread_map
-from azaniso.core.report import require_within, tally
-from azaniso.core.table import Table
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require_within, tally
+from azaniso.data.table import Table
+from azaniso.execution.machine import thread_map
 from azaniso.medium import harmonics
 from azaniso.medium.background import Background
 from azaniso.moveout.extraction import LOOSEST_FOURTH, batches_of, usable_picks
@@ -14,6 +13,7 @@ from azaniso.moveout.noise import sums_by
 from azaniso.moveout.picks import Picks
 from azaniso.moveout.routes import FOURTH_ORDER_ANGLE, SectorFit, fit_sectors, supported_order
 from azaniso.moveout.scatter import smooth_errors
+from azaniso.survey.locations import location_columns
 
 _FEWEST_PICKS = 3  # in a sector: one more than its unknowns
 _LOOSEST_SECOND = 0.2  # relative error of V2², so 10% in V2

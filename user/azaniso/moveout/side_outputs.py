@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from azaniso.core.table import Table
+from azaniso.data.table import Table
 from azaniso.medium.background import Background
 from azaniso.moveout.extraction import fit_block
 from azaniso.moveout.prediction import predict_picks

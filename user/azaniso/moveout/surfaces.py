@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.moveout.noise import masked_median, robust_weight
+from azaniso.data.axis import Array
+from azaniso.numerics.robust import masked_median, robust_weight
 
 
 def even_terms(point: Array, order: int) -> Array:

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from azaniso.core._sinc import sample_at
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
+from azaniso.numerics.sinc import sample_at
 
 
 @kernel

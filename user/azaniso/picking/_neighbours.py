@@ -1,7 +1,7 @@
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
 
 INWARD, OUTWARD, BEFORE, AFTER = range(4)
 _AZIMUTH_PER_ANGLE = 8.0  # degrees of azimuth over which moveout changes as much as over one of angle

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from azaniso.core._sinc import cut_window
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
+from azaniso.numerics.sinc import cut_window
 from azaniso.picking._correlate import (
     best_match,
     is_cut,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.report import require, require_positive, require_within
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, require_positive, require_within
 
 _INNER_DEGREES = 6.0
 _FEWEST_INNER = 12

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import harmonics
 from azaniso.moveout.scatter import second_order_shape
 from azaniso.moveout.surfaces import robust_fit

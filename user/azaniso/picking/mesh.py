@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.picking._neighbours import fill_neighbours
 
 _RING_DEGREES = 0.999

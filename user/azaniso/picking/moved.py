@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.locations import describe_location
-from azaniso.core.report import warn
-from azaniso.core.table import Table
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import warn
+from azaniso.data.table import Table
+from azaniso.survey.locations import describe_location
 
 _FAR = 0.5  # wavelengths: farther than that, the event is another wiggle than the one at the given depth
 

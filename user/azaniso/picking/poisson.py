@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from azaniso.core.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.horizons import horizon_table
-from azaniso.core.locations import location_index
-from azaniso.core.machine import thread_map
-from azaniso.core.report import require, require_positive, tally
-from azaniso.core.table import Table, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, require_positive, tally
+from azaniso.data.table import Table, rows_of
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import thread_map
 from azaniso.moveout.scatter import second_order_shape
 from azaniso.picking import _surface
 from azaniso.picking.events import EventTracker, InnerStack, inner_stack, nearest_events
 from azaniso.picking.interference import moveout_scatter, neighbour_amplitude
 from azaniso.picking.mesh import Mesh, trace_mesh
 from azaniso.picking.moved import MovedEvents, innermost_pick
+from azaniso.survey.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
+from azaniso.survey.horizons import horizon_table
+from azaniso.survey.locations import location_index
 
 # Of the range of angles: beyond the inner traces, which in a Kirchhoff gather share their noise, and short of mutes.
 _MIDDLE_ANGLES = (0.25, 0.7)

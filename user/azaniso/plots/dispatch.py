@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import matplotlib
 from matplotlib.figure import Figure
 
-from azaniso.core import columns as names_of
-from azaniso.core.axis import Axis, count_of, padded
-from azaniso.core.locations import by_location
-from azaniso.core.report import require, require_choice, require_positive
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data import columns as names_of
+from azaniso.data.axis import Axis, count_of, padded
+from azaniso.data.errors import require, require_choice, require_positive
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
 from azaniso.plots import gathers, images, maps, profiles, sections, style, surveys, velocities
+from azaniso.survey.locations import by_location
 
 _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
     "gather": gathers.gather_figure,

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from azaniso.core.angle_gathers import angle_layout
-from azaniso.core.axis import Array, count_of
-from azaniso.core.locations import by_location, describe_location
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, count_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
 from azaniso.plots import style
 from azaniso.plots.style import Request
+from azaniso.survey.angle_gathers import angle_layout
+from azaniso.survey.locations import by_location, describe_location
 
 
 def _picks_by_horizon(request: Request, picks: Table, unit: str = "") -> dict[str, Array]:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from azaniso.core.axis import padded
-from azaniso.core.report import require
-from azaniso.core.table import need_columns
-from azaniso.core.volume import Volume
+from azaniso.data.axis import padded
+from azaniso.data.errors import require
+from azaniso.data.table import need_columns
+from azaniso.data.volume import Volume
 from azaniso.plots import style
 from azaniso.plots.style import Request
 

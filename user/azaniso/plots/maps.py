@@ -9,13 +9,13 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
-from azaniso.core.axis import Array, padded, regular_axis
-from azaniso.core.locations import by_location
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data.axis import Array, padded, regular_axis
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.medium.fractures import percent_difference
 from azaniso.plots import style
 from azaniso.plots.style import Request
+from azaniso.survey.locations import by_location
 
 _MOST_TICKS = 900
 # Cyclic and nowhere grey, since grey is what an unreliable place fades to.

@@ -3,12 +3,12 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from azaniso.core import columns
-from azaniso.core.locations import by_location
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data import columns
+from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.medium.layers import layer_parameters
 from azaniso.plots import style
 from azaniso.plots.style import Request
+from azaniso.survey.locations import by_location
 
 _PANELS = (
     ("vp0", "Vertical velocity", {"vp0": "vp0"}),

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from azaniso.core import columns
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.locations import by_location, take_locations
-from azaniso.core.places import places_of
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data import columns
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.plots import style
 from azaniso.plots.maps import CYCLIC
 from azaniso.plots.style import Request
+from azaniso.survey.locations import by_location, take_locations
+from azaniso.survey.places import places_of
 
 _DEFAULTS = ("vp0", "vnmo", "delta", "eps", "eta", "delta1", "delta2", "azimuth", "aniso", "strike", "reliability")
 _LEAST_RELIABILITY = 0.3
@@ -30,7 +30,7 @@ def _line(request: Request, given: Table) -> Table:
 
 def _sampled(table: Table, name: str) -> tuple[Axis, Array]:
     """A column on a fine vertical axis: depth if the table has thicknesses, else time."""
-    from azaniso.dix.thomsen import depth_grid
+    from azaniso.wells.thomsen import depth_grid
 
     if "thickness" in table:
         table = depth_grid(table)

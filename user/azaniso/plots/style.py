@@ -9,12 +9,12 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from azaniso.core import columns
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.locations import take_locations
-from azaniso.core.report import require
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data import columns
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.survey.locations import take_locations
 
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (

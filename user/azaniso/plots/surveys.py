@@ -5,15 +5,15 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from azaniso.acquisition.cmps import cmp_layout, with_traces
-from azaniso.acquisition.coverage import fold_map, offset_rose
-from azaniso.core import columns
-from azaniso.core.axis import padded
-from azaniso.core.locations import by_location
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data import columns
+from azaniso.data.axis import padded
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.plots import maps, style
 from azaniso.plots.style import Request
+from azaniso.survey.cmps import cmp_layout, with_traces
+from azaniso.survey.coverage import fold_map, offset_rose
+from azaniso.survey.locations import by_location
 
 
 def cmp_figure(request: Request) -> Figure:

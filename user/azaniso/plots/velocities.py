@@ -6,16 +6,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from azaniso.core.axis import Array, padded
-from azaniso.core.locations import by_location
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns
+from azaniso.data.axis import Array, padded
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns
 from azaniso.medium import harmonics
 from azaniso.medium.effective import exact_effective, series_of
 from azaniso.medium.harmonics import FOURTH, SECOND
 from azaniso.medium.layers import layer_table, layers_of
 from azaniso.plots import style
 from azaniso.plots.style import Request
+from azaniso.survey.locations import by_location
 
 
 @dataclass(frozen=True)

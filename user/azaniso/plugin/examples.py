@@ -3,8 +3,8 @@
 import shutil
 from pathlib import Path
 
-from azaniso.core.package import PACKAGE
-from azaniso.core.report import require, require_choice
+from azaniso._package import PACKAGE
+from azaniso.data.errors import require, require_choice
 
 
 def example_folders() -> dict[str, Path]:

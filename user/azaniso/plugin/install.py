@@ -1,14 +1,14 @@
-"""What Madagascar needs to take the programs for its own. Its build imports this, so it uses the standard library alone."""
+"""What Madagascar needs to take the programs for its own."""
 
 import os
 import shlex
 import shutil
 from pathlib import Path
 
+from azaniso import _package
 from azaniso._version import VERSION
-from azaniso.core import package
-from azaniso.core.manual import read_manual
-from azaniso.core.report import require
+from azaniso.cli.manual import suite_manuals
+from azaniso.data.errors import require
 
 _REGISTRATION = "\ntry:\n    import rsf.sfazaniso\nexcept ImportError:\n    pass\n"
 
@@ -18,18 +18,17 @@ def launcher(name: str, python: str, site: Path) -> str:
     code = (
         f"import sys; sys.path[0] = {str(site)!r}; sys.argv[0] = 'sf{name}'; from azaniso.M{name} import main; main()"
     )
-    return f'#!/bin/sh\n# azaniso {VERSION} {package.program_digest(name)}\nexec {shlex.quote(python)} -c {shlex.quote(code)} "$@"\n'
+    return f'#!/bin/sh\n# azaniso {VERSION} {_package.program_digest(name)}\nexec {shlex.quote(python)} -c {shlex.quote(code)} "$@"\n'
 
 
 def self_documentation() -> str:
     """The module that tells sfdoc, rsf.proj and m8r of the programs."""
     lines = ["import rsf.doc", ""]
-    for name in package.program_names():
-        source = (package.PACKAGE / f"M{name}.py").read_text(encoding="utf-8")
-        manual = read_manual(f"sf{name}", source.split('"""')[1], source)
+    for manual in suite_manuals():
+        name = manual.name.removeprefix("sf")
         summary, _, details = manual.description.partition("\n")
         lines.append(f"program = rsf.doc.rsfprog({manual.name!r}, 'user/azaniso/M{name}.py', {summary!r})")
-        words = [manual.name, "< in.rsf" * ("rsf.Input()" in source), "> out.rsf"]
+        words = [manual.name, "< in.rsf" * manual.reads_stdin, "> out.rsf"]
         for p in manual.parameters:
             kind = "file" if p.kind == "output" else p.kind
             # sfdoc tells inputs from outputs by these words, and fails without them.
@@ -60,13 +59,13 @@ def install(root: Path, python: str) -> None:
     """Copy the package beside `rsf`, and add programs that run it with this Python and its libraries."""
     rsf = _rsf_package(root.resolve())
     target = rsf.parent / "azaniso"
-    if target != package.PACKAGE:
+    if target != _package.PACKAGE:
         shutil.rmtree(target, ignore_errors=True)
-        for path in package.source_files():
-            copy = target / path.relative_to(package.PACKAGE)
-            copy.parent.mkdir(exist_ok=True)
+        for path in _package.source_files():
+            copy = target / path.relative_to(_package.PACKAGE)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(path, copy)
-    for name in package.program_names():
+    for name in _package.program_names():
         _replace(root / "bin" / f"sf{name}", launcher(name, python, rsf.parent), 0o755)
     _replace(rsf / "sfazaniso.py", self_documentation())
     registry = (rsf / "prog.py").read_text(encoding="utf-8")
@@ -78,6 +77,6 @@ def uninstall(root: Path) -> None:
     rsf = _rsf_package(root.resolve())
     registry = (rsf / "prog.py").read_text(encoding="utf-8")
     _replace(rsf / "prog.py", registry.replace(_REGISTRATION, "").replace("import rsf.sfazaniso\n", ""))
-    for path in (rsf / "sfazaniso.py", *(root / "bin" / f"sf{name}" for name in package.program_names())):
+    for path in (rsf / "sfazaniso.py", *(root / "bin" / f"sf{name}" for name in _package.program_names())):
         path.unlink(missing_ok=True)
     shutil.rmtree(rsf.parent / "azaniso", ignore_errors=True)

@@ -16,9 +16,9 @@ def Check(table: str, where: Mapping[str, float] | None = None, **tolerances: fl
     """
 
     def check(target: Any, source: Any, env: Any) -> int:
-        from azaniso.core.report import AzanisoError
+        from azaniso.data.errors import AzanisoError
+        from azaniso.io.files import read_table
         from azaniso.reports.tolerances import verdicts
-        from azaniso.rsf.files import read_table
 
         try:
             found = verdicts(read_table(str(source[0])), where or {}, tolerances) or [(False, "no tolerance is stated")]

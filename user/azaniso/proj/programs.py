@@ -6,7 +6,7 @@ import shlex
 import sys
 import sysconfig
 
-from azaniso.core.package import program_names
+from azaniso._package import program_names
 
 NAMES = program_names()
 # Madagascar forwards none of these to its commands.

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from azaniso.core.package import program_digest
+from azaniso._package import program_digest
 from azaniso.proj import programs
 
 

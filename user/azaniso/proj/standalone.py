@@ -7,7 +7,7 @@ from typing import Any
 
 from SCons.Script import Environment
 
-from azaniso.rsf.datapath import datapath
+from azaniso.io.rsf.datapath import datapath
 
 Files = str | Sequence[str] | None
 

@@ -10,9 +10,9 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium.tensor import WIDTH
+from azaniso.numerics.jit import inline_kernel, kernel
 
 Weights = tuple[float, float, float]
 BY_X, BY_Y, BY_Z, _ROWS, _COLUMNS = WIDTH, 2 * WIDTH, 3 * WIDTH, 4 * WIDTH, 13 * WIDTH

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium._christoffel import Vector, leaving, p_wave
+from azaniso.numerics.jit import kernel
 from azaniso.rays._blend import SCRATCH, sample, surface_at
 from azaniso.rays._tracing import Medium, trace
 

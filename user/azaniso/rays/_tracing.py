@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium._christoffel import half_change, p_wave
+from azaniso.numerics.jit import inline_kernel, kernel
 from azaniso.rays._blend import BY_X, BY_Y, BY_Z, sample
 
 Ray = tuple[float, float, float, float, float, float]

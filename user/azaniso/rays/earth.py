@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis, count_of, shape_of
-from azaniso.core.grids import Field
-from azaniso.core.machine import require_memory
-from azaniso.core.report import require
-from azaniso.core.table import Table, rows_of
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of, shape_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table, rows_of
+from azaniso.execution.machine import require_memory
 from azaniso.medium.gridded import as_grid, checked_parameters, from_rows, is_gridded, length_axis, map_axes
 from azaniso.medium.layers import layer_table
 from azaniso.medium.tensor import SPEED, WIDTH, nodes_of
+from azaniso.numerics.grids import Field
 
 # Within one step the medium may change by this fraction, and depart from a straight line by the second.
 _CHANGE, _BEND = 0.05, 0.01

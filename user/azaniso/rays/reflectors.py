@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.grids import brackets
-from azaniso.core.horizons import horizon_table
-from azaniso.core.report import require
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
 from azaniso.medium.gridded import map_axes
+from azaniso.numerics.grids import brackets
 from azaniso.rays.earth import with_ghosts
+from azaniso.survey.horizons import horizon_table
 
 
 @dataclass(frozen=True)

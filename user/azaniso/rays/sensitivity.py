@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from azaniso.core.axis import Axis
-from azaniso.core.report import require
-from azaniso.core.table import Table
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require
+from azaniso.data.table import Table
 from azaniso.medium._christoffel import half_change, p_wave, slowness_along
 from azaniso.medium.gridded import checked_parameters
 from azaniso.medium.tensor import WIDTH, nodes_of

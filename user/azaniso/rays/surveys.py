@@ -6,19 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from azaniso.acquisition.geometry import completed, stations_of
-from azaniso.core.axis import Array, Axis
-from azaniso.core.grids import Field
-from azaniso.core.machine import require_memory, thread_map
-from azaniso.core.report import require, tally
-from azaniso.core.table import Table
-from azaniso.core.tasks import task_map
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, tally
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory, thread_map
+from azaniso.execution.tasks import task_map
 from azaniso.modelling.recording import Recording, location_seeds
+from azaniso.numerics.grids import Field
 from azaniso.rays._shooting import Surface, connect
 from azaniso.rays._tracing import Medium
 from azaniso.rays.earth import earth_of, model_table, require_over
 from azaniso.rays.reflectors import reflectors_of
+from azaniso.survey.geometry import completed, stations_of
 
 _TRACES_AT_ONCE = 512
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from azaniso.core import columns
-from azaniso.core.axis import Array, count_of
-from azaniso.core.locations import at_locations, by_location, describe_location
-from azaniso.core.report import require
-from azaniso.core.table import Table, rows_of
+from azaniso.data import columns
+from azaniso.data.axis import Array, count_of
+from azaniso.data.errors import require
+from azaniso.data.table import Table, rows_of
 from azaniso.reports.text import aligned, heading
+from azaniso.survey.locations import at_locations, by_location, describe_location
 
 _NOT_PARAMETERS = ("reliability", "order", "flag", *columns.LOCATION_COLUMNS)
 

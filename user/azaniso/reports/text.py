@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from azaniso.core import columns, units
-from azaniso.core.axis import Array
-from azaniso.core.locations import axis_names
-from azaniso.core.table import Table
+from azaniso.data import columns, units
+from azaniso.data.axis import Array
+from azaniso.data.table import Table
+from azaniso.survey.locations import axis_names
 
 _ROWS_AT_ONCE = 4096
 

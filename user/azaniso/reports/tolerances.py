@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from azaniso.core.table import Table
+from azaniso.data.table import Table
 
 Tolerance = float | tuple[float, float]
 

@@ -1,8 +1,8 @@
 """RSF streams and command-line parameters, in the idiom of Madagascar's Python API."""
 
-from azaniso.rsf.input import Input
-from azaniso.rsf.output import Output
-from azaniso.rsf.par import Par
-from azaniso.rsf.program import program
+from azaniso.cli.par import Par
+from azaniso.cli.program import program
+from azaniso.io.rsf.input import Input
+from azaniso.io.rsf.output import Output
 
 __all__ = ["Input", "Output", "Par", "program"]

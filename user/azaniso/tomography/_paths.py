@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import inline_kernel, kernel
+from azaniso.data.axis import Array
 from azaniso.medium._christoffel import Vector, half_change, leaving, p_wave, slowness_along
 from azaniso.medium.tensor import WIDTH
+from azaniso.numerics.jit import inline_kernel, kernel
 from azaniso.rays._blend import SCRATCH, sample
 from azaniso.rays._shooting import Surface, legs, tangents
 from azaniso.rays._tracing import Medium, trace

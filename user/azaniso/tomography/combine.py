@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis, count_of, padded
-from azaniso.core.grids import resampled
-from azaniso.core.locations import by_location
-from azaniso.core.report import require, require_within, tally
-from azaniso.core.table import Table, need_columns
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis, count_of, padded
+from azaniso.data.errors import require, require_within, tally
+from azaniso.data.table import Table, need_columns
+from azaniso.data.volume import Volume
+from azaniso.numerics.grids import resampled
+from azaniso.survey.locations import by_location
 from azaniso.tomography.unknowns import SPREADS
 
 _EPS_NOISE = 3.0  # times that of delta

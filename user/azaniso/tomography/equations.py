@@ -8,8 +8,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.machine import require_memory, slices, thread_map
+from azaniso.data.axis import Array, Axis
+from azaniso.execution.machine import require_memory, slices, thread_map
 from azaniso.medium.tensor import nodes_of
 from azaniso.rays._shooting import Surface, connect
 from azaniso.rays._tracing import Medium

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis, shape_of
-from azaniso.core.grids import Field
-from azaniso.core.machine import with_progress
-from azaniso.core.report import require, require_positive, require_within, tally, warn
-from azaniso.core.table import Table
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, shape_of
+from azaniso.data.errors import require, require_positive, require_within, tally, warn
+from azaniso.data.table import Table
+from azaniso.execution.progress import with_progress
 from azaniso.medium.gridded import as_grid, checked_parameters, length_axis, map_axes
 from azaniso.medium.stiffness import is_physical
-from azaniso.moveout.noise import robust_weight
 from azaniso.moveout.picks import gridded_picks
+from azaniso.numerics.grids import Field
+from azaniso.numerics.robust import robust_weight
 from azaniso.rays._tracing import Medium
 from azaniso.rays.earth import earth_of, model_table, require_over
 from azaniso.tomography import equations

@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.acquisition.binning import sector_numbers
-from azaniso.acquisition.geometry import completed, offset_vectors
-from azaniso.core.angle_gathers import folded
-from azaniso.core.axis import Array, Axis, count_of
-from azaniso.core.machine import thread_map
-from azaniso.core.report import require, tally
-from azaniso.core.table import Table, need_columns, rows_of
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, tally
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.execution.machine import thread_map
 from azaniso.medium.gridded import map_axes
-from azaniso.moveout.noise import masked_median
 from azaniso.moveout.picks import pick_rank, pick_weight
 from azaniso.moveout.surfaces import even_terms, robust_fit
+from azaniso.numerics.robust import masked_median
 from azaniso.rays._tracing import Medium
+from azaniso.survey.angle_gathers import folded
+from azaniso.survey.binning import sector_numbers
+from azaniso.survey.geometry import completed, offset_vectors
 from azaniso.tomography._paths import demigrate
 
 _FEWEST_PICKS = 6

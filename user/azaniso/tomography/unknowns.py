@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.grids import along
-from azaniso.core.report import require, require_choice
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, require_choice
+from azaniso.numerics.grids import along
 
 # How far off a starting model is expected to be: vp0 as a fraction, and azimuth in degrees.
 SPREADS = {"vp0": 0.03, "azimuth": 15.0} | dict.fromkeys(

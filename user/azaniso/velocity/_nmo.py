@@ -1,10 +1,10 @@
 import numpy as np
 
-from azaniso.core._sinc import TAPS, resample, sample_at
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium._moveout import moveout_time
 from azaniso.medium.offset_moveout import ETA_RANGE
+from azaniso.numerics.jit import kernel
+from azaniso.numerics.sinc import TAPS, resample, sample_at
 
 _TAPER = 8  # samples over which a mute opens
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
+from azaniso.numerics.jit import kernel
 
 
 @kernel

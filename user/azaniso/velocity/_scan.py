@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.jit import kernel
+from azaniso.data.axis import Array
 from azaniso.medium._moveout import moveout_time
+from azaniso.numerics.jit import kernel
 from azaniso.velocity._lanes import LANES, add_lanes
 
 _CHUNK = 128  # samples; the sums of one chunk stay in the fastest cache

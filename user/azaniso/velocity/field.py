@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.acquisition.cmps import CmpLayout, require_offsets_fit, time_axis
-from azaniso.core import units
-from azaniso.core.axis import Array, padded
-from azaniso.core.locations import by_location
-from azaniso.core.places import Places, blended, places_of, weights_between
-from azaniso.core.report import require, require_within
-from azaniso.core.table import Table, need_columns, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, padded
+from azaniso.data.errors import require, require_within
+from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.volume import Volume
 from azaniso.medium import harmonics, offset_moveout
 from azaniso.medium.effective import series_of
+from azaniso.survey.cmps import CmpLayout, require_offsets_fit, time_axis
+from azaniso.survey.locations import by_location
+from azaniso.survey.places import Places, blended, places_of, weights_between
 
 Velocity = float | Table | Volume
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium._moveout import fill_times
 from azaniso.medium.kinematics import reflection_times
 from azaniso.medium.layers import Layers

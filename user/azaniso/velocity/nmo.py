@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from azaniso.acquisition.cmps import Cmps, cmp_layout
-from azaniso.core.axis import Array
-from azaniso.core.machine import slices, thread_map
-from azaniso.core.report import require, require_choice, require_within
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array
+from azaniso.data.errors import require, require_choice, require_within
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import slices, thread_map
 from azaniso.medium.offset_moveout import offset_powers
+from azaniso.survey.cmps import Cmps, cmp_layout
 from azaniso.velocity import _nmo
 from azaniso.velocity.field import MoveoutField, Velocity, is_azimuthal, moveout_field
 

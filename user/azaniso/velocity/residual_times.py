@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.picking.events import inner_stack, nearest_events
 from azaniso.picking.mesh import trace_mesh
 from azaniso.picking.poisson import follow_event

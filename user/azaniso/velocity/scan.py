@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.acquisition.cmps import CmpLayout, Cmps, cmp_layout, require_offsets_fit
-from azaniso.core.axis import Array, Axis
-from azaniso.core.machine import require_memory, thread_map
-from azaniso.core.report import require, require_choice, require_positive, require_within, tally
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, require_choice, require_positive, require_within, tally
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory, thread_map
 from azaniso.medium.offset_moveout import ETA_RANGE
+from azaniso.survey.cmps import CmpLayout, Cmps, cmp_layout, require_offsets_fit
 from azaniso.velocity import _scan
 from azaniso.velocity._lanes import LANES
 from azaniso.velocity.field import usual_velocities

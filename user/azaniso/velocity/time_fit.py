@@ -8,16 +8,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium import harmonics
 from azaniso.medium.harmonics import SECOND
 from azaniso.medium.kinematics import intercept_times, rays_through
 from azaniso.medium.layers import Layers
 from azaniso.medium.stiffness import stiffness
-from azaniso.moveout.noise import masked_median
 from azaniso.moveout.overburden import Overburden
 from azaniso.moveout.picks import Intercepts, pick_weight
 from azaniso.moveout.routes import HorizonFit, joint_fit, supported_order
+from azaniso.numerics.robust import masked_median
 from azaniso.picking.mesh import moveout_shapes
 from azaniso.velocity.vpick import LONG_OFFSET
 

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from azaniso.acquisition.cmps import time_axis
-from azaniso.core import units
-from azaniso.core.axis import Array, Axis, padded
-from azaniso.core.horizons import horizon_times
-from azaniso.core.machine import thread_map
-from azaniso.core.places import Places
-from azaniso.core.report import require, require_positive, require_within, tally, warn
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, padded
+from azaniso.data.errors import require, require_positive, require_within, tally, warn
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import thread_map
+from azaniso.survey.cmps import time_axis
+from azaniso.survey.horizons import horizon_times
+from azaniso.survey.places import Places
 from azaniso.velocity import _path
 
 LONG_OFFSET = 1.3  # offset over depth, below which eta is poorly resolved

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.acquisition.cmps import CmpLayout, Cmps, cmp_layout
-from azaniso.core.axis import Array, Axis
-from azaniso.core.horizons import horizon_times
-from azaniso.core.machine import slices, thread_map
-from azaniso.core.places import places_of
-from azaniso.core.report import AzanisoError, require, require_choice, require_positive, tally
-from azaniso.core.table import Table, rows_of
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import AzanisoError, require, require_choice, require_positive, tally
+from azaniso.data.table import Table, rows_of
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import slices, thread_map
 from azaniso.medium import harmonics
 from azaniso.moveout import reliability
 from azaniso.moveout.extraction import effective_columns, horizon_values
 from azaniso.moveout.overburden import Overburden
 from azaniso.moveout.routes import HorizonFit
+from azaniso.survey.cmps import CmpLayout, Cmps, cmp_layout
+from azaniso.survey.horizons import horizon_times
+from azaniso.survey.places import places_of
 from azaniso.velocity.field import MoveoutField, Velocity, moveout_field, usual_velocities
 from azaniso.velocity.residual_times import event_times, isotropic_velocity
 from azaniso.velocity.time_fit import fit_times, no_layers, predicted_times

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy import fft
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.report import require
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require
+from azaniso.data.volume import Volume
 from azaniso.wemva.oneway import line_axes, samples_of
 
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.grids import Field
-from azaniso.core.report import require, require_choice, require_positive, require_within, warn
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, require_choice, require_positive, require_within, warn
+from azaniso.data.volume import Volume
+from azaniso.numerics.grids import Field
 from azaniso.wemva import journal, penalty
 from azaniso.wemva.oneway import NAMES, Settings, image_axes, line_axes, migration_of, samples_of
 from azaniso.wemva.propagator import Propagator

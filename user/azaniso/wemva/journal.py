@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from azaniso.core.axis import Array
-from azaniso.core.report import AzanisoError, require
+from azaniso.data.axis import Array
+from azaniso.data.errors import AzanisoError, require
 
 VERSION = 1
 Evaluation = Callable[[Array], tuple[float, Array]]

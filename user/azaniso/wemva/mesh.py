@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import fft
 
-from azaniso.core.axis import Array, Axis
+from azaniso.data.axis import Array, Axis
 
 _MOST_WAVENUMBERS = 8192
 

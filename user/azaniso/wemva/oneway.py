@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.acquisition.cmps import time_axis
-from azaniso.core import units
-from azaniso.core.angle_gathers import traces_of
-from azaniso.core.axis import Array, Axis, count_of, padded
-from azaniso.core.grids import Field, resampled
-from azaniso.core.machine import require_memory
-from azaniso.core.report import require, require_positive, require_within
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of, padded
+from azaniso.data.errors import require, require_positive, require_within
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.execution.machine import require_memory
+from azaniso.numerics.grids import Field, resampled
+from azaniso.survey.angle_gathers import traces_of
+from azaniso.survey.cmps import time_axis
 from azaniso.wemva.mesh import Mesh, band_of
 from azaniso.wemva.propagator import Propagator
 

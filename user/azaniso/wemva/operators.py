@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from azaniso.core.axis import Array, Axis, shape_of
-from azaniso.core.grids import Field
+from azaniso.data.axis import Array, Axis, shape_of
+from azaniso.numerics.grids import Field
 from azaniso.wemva.angles import slant_stack
 from azaniso.wemva.oneway import Settings, image_axes, line_axes, migration_of
 

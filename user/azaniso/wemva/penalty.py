@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.report import require, require_choice
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import require, require_choice
+from azaniso.data.volume import Volume
 from azaniso.wemva.oneway import line_axes, samples_of
 
 KINDS = ("dso", "image", "match")

@@ -1,10 +1,10 @@
 """An orthorhombic model from VTI analyses in its two vertical symmetry planes."""
 
-from azaniso.core.axis import Axis
-from azaniso.core.grids import Field, resampled
-from azaniso.core.report import require
-from azaniso.core.table import Table
-from azaniso.core.volume import Volume
+from azaniso.data.axis import Axis
+from azaniso.data.errors import require
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.numerics.grids import Field, resampled
 
 
 def combine_planes(

@@ -7,10 +7,10 @@ from functools import cached_property, partial
 import numpy as np
 from scipy import fft
 
-from azaniso.core.axis import Array, Axis
-from azaniso.core.grids import along, brackets
-from azaniso.core.machine import require_memory, thread_count
-from azaniso.core.tasks import task_map
+from azaniso.data.axis import Array, Axis
+from azaniso.execution.machine import require_memory, thread_count
+from azaniso.execution.tasks import task_map
+from azaniso.numerics.grids import along, brackets
 from azaniso.wemva.mesh import Band, Mesh
 from azaniso.wemva.step import Row, Step, row_of
 

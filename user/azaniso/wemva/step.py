@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from azaniso.core.axis import Array
+from azaniso.data.axis import Array
 from azaniso.medium._dispersion import VP0, fill_shifts
 from azaniso.wemva import _fields
 from azaniso.wemva.mesh import Mesh

@@ -1,0 +1,31 @@
+"""The suite's own files. It imports nothing heavy, since flows and installers use it."""
+
+import functools
+import hashlib
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+# Not a recursive search, which in an installed package would find the examples too.
+_LIBRARY = ("*/*.py", "io/*/*.py")
+
+
+def program_names() -> list[str]:
+    """Without their `sf`."""
+    return sorted(path.stem[1:] for path in PACKAGE.glob("Maz*.py"))
+
+
+def source_files() -> list[Path]:
+    patterns = ("*.py", "*.pyi", "py.typed", *_LIBRARY)
+    return sorted(path for pattern in patterns for path in PACKAGE.glob(pattern))
+
+
+@functools.cache
+def library_digest() -> str:
+    """Changes when any module of the library does."""
+    modules = sorted(path for pattern in _LIBRARY for path in PACKAGE.glob(pattern))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in modules)).hexdigest()
+
+
+def program_digest(name: str) -> str:
+    """Changes when the program's main or the library does."""
+    return hashlib.sha256((PACKAGE / f"M{name}.py").read_bytes() + library_digest().encode()).hexdigest()

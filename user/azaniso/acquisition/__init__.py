@@ -1,1 +1,0 @@
-"""Survey geometry: offsets, bins, sectors and tiles."""

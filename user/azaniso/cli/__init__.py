@@ -1,0 +1,1 @@
+"""The command line: parameters, manuals, and what every main has in common."""

@@ -1,1 +1,0 @@
-"""Arrays, tables, units and errors, shared by every subject. Nothing here touches a file."""

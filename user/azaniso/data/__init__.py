@@ -1,0 +1,1 @@
+"""Axes, volumes, tables, units and errors. Every other part builds on these."""

@@ -1,0 +1,102 @@
+"""Named columns on regular axes: layers, picks and parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from azaniso.data import columns as names
+from azaniso.data import units
+from azaniso.data.axis import Array, Axis, count_of, shape_of
+from azaniso.data.content import Content
+from azaniso.data.errors import AzanisoError, require
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Table(Content):
+    """Columns of numbers that share one shape.
+
+    Parameters
+    ----------
+    columns : names and values, which are broadcast against each other. A column has the shape
+        (locations..., rows), where a row is a layer or a horizon.
+    axes : the row axes in RSF order, fastest first. By default rows count from 1 and locations from 0.
+    unit : "m", "km" or "ft" for every length and velocity, or "" where it is not stated.
+        Times are in seconds and angles in degrees.
+    """
+
+    columns: Mapping[str, Array]
+    axes: tuple[Axis, ...]
+    unit: str
+
+    def __init__(self, columns: Mapping[str, ArrayLike], axes: Sequence[Axis] = (), unit: str = "") -> None:
+        require(columns, "a table needs at least one column")
+        require(not unit or units.is_length(unit), f'"{unit}" is not a unit of length; use m, km or ft')
+        arrays = {name: np.asarray(values, dtype=np.float64) for name, values in columns.items()}
+        try:
+            shape = shape_of(axes) or np.broadcast_shapes((1,), *(array.shape for array in arrays.values()))
+            arrays = {name: _fitted(array, shape) for name, array in arrays.items()}
+        except ValueError:
+            shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
+            raise AzanisoError(f"the columns do not share one shape that fits the axes: {shapes}") from None
+        if not axes:
+            axes = [Axis(shape[-1], 1.0, label="Row"), *(Axis(n, label="Location") for n in shape[-2::-1])]
+        object.__setattr__(self, "columns", arrays)
+        object.__setattr__(self, "axes", tuple(axes))
+        object.__setattr__(self, "unit", units.standard(unit))
+
+    def __getitem__(self, name: str) -> Array:
+        return self.columns[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.columns
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
+    def __repr__(self) -> str:
+        return f"Table({', '.join(self.columns)}; shape {self.shape}{', in ' + self.unit if self.unit else ''})"
+
+    def _repr_html_(self) -> str:
+        return self._to_html()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return shape_of(self.axes)
+
+    def select(self, *wanted: str) -> "Table":
+        """The named columns alone, in that order."""
+        need_columns(self, "the table", *wanted)
+        return Table({name: self[name] for name in wanted}, self.axes, self.unit)
+
+    def assign(self, **columns: ArrayLike) -> "Table":
+        """A copy with these columns added or replaced."""
+        return Table({**self.columns, **columns}, self.axes, self.unit)
+
+    def to_unit(self, unit: str) -> "Table":
+        """A copy with lengths and velocities in `unit`. Nothing is scaled where either unit is unstated."""
+        factor = units.length_factor(self.unit, unit)
+        if factor == 1:
+            return Table(self.columns, self.axes, unit or self.unit)
+        scaled = {name: values * factor ** names.dimension(name).length for name, values in self.columns.items()}
+        return Table(scaled, self.axes, unit)
+
+
+def _fitted(array: Array, shape: tuple[int, ...]) -> Array:
+    if array.shape == shape:
+        return array
+    return array.reshape(shape) if array.size == np.prod(shape) else np.broadcast_to(array, shape).copy()
+
+
+def need_columns(table: Table, what: str, *needed: str) -> None:
+    require(isinstance(table, Table), f"{what} must be a Table, not {type(table).__name__}")
+    missing = [name for name in needed if name not in table]
+    listed = ", ".join(list(table)[:12]) + (", ..." if len(table.columns) > 12 else "")
+    require(not missing, f"{what} has no column {' or '.join(missing)}; its columns are {listed}")
+
+
+def rows_of(table: Table, name: str, default: float = np.nan, rank: int = 1) -> Array:
+    """A column as (location, row), where the first `rank` axes are rows; `default` where there is no such column."""
+    shape = (count_of(table.axes[rank:]), count_of(table.axes[:rank]))
+    return table[name].reshape(shape) if name in table else np.full(shape, default)

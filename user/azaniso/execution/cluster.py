@@ -1,0 +1,82 @@
+"""Tasks on Dask distributed, which runs them again if a worker dies."""
+
+import contextlib
+import logging
+import os
+import pickle
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from typing import Any
+
+from azaniso._version import VERSION
+from azaniso.data.errors import AzanisoError, require
+from azaniso.execution.tasks import Outcome, attempt
+
+_CONNECT_SECONDS = 15
+
+
+def _unpacked(version: str, packed: bytes) -> Any:
+    require(version == VERSION, f"a worker has azaniso {VERSION}, and this is {version}; install the same everywhere")
+    return pickle.loads(packed)
+
+
+def _run(work: Callable[[Any], Any], packed: bytes) -> Outcome:
+    return attempt(work, pickle.loads(packed))
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        if not client.nthreads():
+            print("azaniso: waiting for the first worker", file=sys.stderr)
+            client.wait_for_workers(1)
+        # Workers that are still queued get their share when they come.
+        self.size = max(sum(client.nthreads().values()), 4)
+
+    def _submit(self, *call: Any) -> Any:
+        with warnings.catch_warnings():
+            # Scattering instead would lose the data with a worker.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(*call, pure=False)
+
+    @contextlib.contextmanager
+    def starter(self, work: Callable[[Any], Any]) -> Iterator[Callable[[Any], Callable[[], Outcome]]]:
+        from distributed import KilledWorker
+
+        shared = self._submit(_unpacked, VERSION, pickle.dumps(work))
+        try:
+            yield lambda item: self._submit(_run, shared, pickle.dumps(item)).result
+        except KilledWorker:
+            raise AzanisoError("one task has killed several workers, perhaps by its memory; give them more") from None
+        except CancelledError:
+            raise AzanisoError("the scheduler has gone, or has cancelled the work") from None
+
+
+@contextlib.contextmanager
+def connected(scheduler: Any) -> Iterator[Cluster]:
+    try:
+        import distributed
+    except ImportError:
+        raise AzanisoError(
+            "scheduler= needs Dask; install azaniso with its extra, as in pip install '.[cluster]'"
+        ) from None
+    if isinstance(scheduler, distributed.Client):
+        yield Cluster(scheduler)
+        return
+    place = {"address": scheduler}
+    if isinstance(scheduler, str | os.PathLike):
+        is_file = os.path.isfile(scheduler)
+        require(
+            is_file or ":" in str(scheduler),
+            f"scheduler={scheduler} is neither a file nor an address like tcp://host:8786",
+        )
+        place = {"scheduler_file" if is_file else "address": os.fspath(scheduler)}
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    try:
+        client = distributed.Client(**place, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, KeyError) as error:
+        raise AzanisoError(f"cannot reach scheduler={scheduler}: {error}") from None
+    with contextlib.closing(client):
+        yield Cluster(client)

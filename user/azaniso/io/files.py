@@ -1,0 +1,160 @@
+"""Whole volumes and tables, to and from files."""
+
+import contextlib
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from azaniso.data import columns
+from azaniso.data.axis import Array, Axis
+from azaniso.data.errors import AzanisoError, require
+from azaniso.data.table import Table
+from azaniso.data.volume import Volume
+from azaniso.io import session
+from azaniso.io.rsf import header, table_format
+from azaniso.io.rsf.input import Input
+from azaniso.io.rsf.output import Destination, Output
+
+Source = str | os.PathLike[str] | Input
+_CARRIED = ("maxoffset", "fold", "stretch", "classic", "objective", "byray")
+
+
+@contextlib.contextmanager
+def _opened(source: Source) -> Iterator[Input]:
+    if isinstance(source, Input):
+        yield source
+    else:
+        with Input(Path(source)) as file:
+            yield file
+
+
+def all_axes(source: Input) -> tuple[Axis, ...]:
+    """The axes of a file, with those of length 1 that still say where in a survey it lies."""
+    axes = list(source.axes)
+    while (following := source.axis(len(axes) + 1)).label and len(axes) < header.MAX_AXES:
+        if columns.canonical(following.label) not in (*columns.LOCATION_COLUMNS, *columns.ROW_KEYS):
+            break
+        axes.append(following)
+    return tuple(axes)
+
+
+def header_of(source: Input) -> dict[str, float]:
+    return {key: value for key in _CARRIED if (value := source.float(key)) is not None}
+
+
+def stated_by(source: Input) -> dict[str, Any]:
+    """The header of a whole volume, with the `label` and `unit` of its samples."""
+    return header_of(source) | {key: text for key in ("label", "unit") if (text := source.string(key))}
+
+
+def read(source: Source) -> Volume | Table:
+    """Read a whole file: a `Table` if it is text or has `fields=`, otherwise a `Volume`."""
+    with _opened(source) as file:
+        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file), stated_by(file))
+
+
+def read_volume(source: Input) -> Volume:
+    require(not table_format.is_table(source), f"{source.name} is a table; give an RSF volume")
+    return Volume(source.read(), all_axes(source), stated_by(source))
+
+
+def axes_of(tag: str) -> tuple[Axis, ...]:
+    """The first three axes of the file that a parameter names; none if it is not given."""
+    if tag not in session.current().values:
+        return ()
+    with Input(tag) as file:
+        return tuple(file.axis(number) for number in (1, 2, 3))
+
+
+def read_table(source: Source) -> Table:
+    """Read a table from RSF, or from text with a header row: CSV, TSV, semicolons or spaces.
+
+    Units in the names, as in `vp0 (ft/s)`, are converted to seconds, degrees and one unit of length.
+    Compass bearings, in columns such as `azimuth_compass`, become azimuths counter-clockwise from x.
+    """
+    with _opened(source) as file:
+        if file._is_rsf:
+            names = table_format.field_names(file)
+            table = table_format.decode(file.read(), names, all_axes(file)[1:], table_format.length_unit(file))
+        else:
+            from azaniso.io.text.reading import parse_table
+
+            table = parse_table(file._text, file.name)
+    from azaniso.data.compass import from_compass
+
+    return from_compass(table)
+
+
+def numbered_columns(source: Input) -> Table:
+    """A plain RSF file as a table, with a column for each sample of axis 1."""
+    names = [f"column{k}" for k in range(1, source.axis(1).n + 1)]
+    require(len(names) <= 80, f"{source.name} is not a table: it has n1={len(names)} and no fields= in its header")
+    return table_format.decode(source.read(), names, source.axes[1:], "")
+
+
+def begin(output: Output, content: Volume | Table, axes: Sequence[Axis]) -> None:
+    """Set the header for `content` on these axes, and clear what an inherited header says that no longer holds."""
+    inherited = header.parse(session.current().history, "the input")
+    keys: dict[str, object] = {key: "" for key in ("fields", "length_unit") if key in inherited}
+    if "table_version" in inherited:
+        keys["table_version"] = 0
+    if isinstance(content, Table):
+        keys, first, _ = table_format.encode(Table(dict.fromkeys(content, 0.0), unit=content.unit))
+        axes = (first, *axes)
+    else:
+        keys |= content.header
+        if np.iscomplexobj(content.data):
+            output.settype("complex")
+    last = max([len(axes), *(k for k in range(1, header.MAX_AXES + 1) if f"n{k}" in inherited)])
+    for number in range(1, last + 1):
+        output.putaxis(axes[number - 1] if number <= len(axes) else Axis(1), number)
+    for key, value in keys.items():
+        output.put(key, value)
+
+
+def write_samples(output: Output, axes: Sequence[Axis], blocks: Iterable[Array]) -> None:
+    begin(output, Volume(np.zeros(1), (Axis(1),)), axes)
+    for block in blocks:
+        output.write(block)
+
+
+def number_or_file(tag: str) -> float | Volume | Table:
+    """What a parameter holds: a number, or else the contents of the file that it names."""
+    text = session.path_of(tag)
+    with contextlib.suppress(AzanisoError):
+        return header.to_float(text, tag)
+    return read(text)
+
+
+def protect(path: str) -> None:
+    """Keep outputs off a file that is read by other means than `Input`."""
+    if found := session.identity(path):
+        session.current().inputs.add(found)
+
+
+def samples_of(content: Volume | Table) -> Array:
+    return table_format.encode(content)[2] if isinstance(content, Table) else content.data
+
+
+def write(target: str | os.PathLike[str] | Output, content: Volume | Table) -> None:
+    """Write a volume or a table. An existing file is replaced only by a whole new one.
+
+    A path gets one packed RSF file or, if it ends in `.csv`, a table as CSV with the units in its header.
+    """
+    require(
+        isinstance(content, Volume | Table), f"only a Volume or a Table can be written, not {type(content).__name__}"
+    )
+    if not isinstance(target, Output) and Path(target).suffix.lower() == ".csv":
+        from azaniso.reports.text import csv_lines
+
+        require(isinstance(content, Table), "only a table can be written as CSV; name an .rsf file")
+        assert isinstance(content, Table)
+        with Destination(Path(target)) as file:
+            file.stream.writelines(line.encode() for line in csv_lines(content, with_units=True))
+        return
+    with target if isinstance(target, Output) else Output(Path(target), packed=True) as output:
+        begin(output, content, content.axes)
+        output.write(samples_of(content))

@@ -1,0 +1,1 @@
+"""Madagascar's regularly sampled format (RSF): headers, samples and tables."""

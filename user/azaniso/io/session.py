@@ -1,0 +1,86 @@
+"""What the parts of a running program share: its command line and the files that it has open."""
+
+import os
+import sys
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from azaniso.data.errors import AzanisoError, require
+from azaniso.execution.tasks import running_on
+from azaniso.io.rsf import header
+
+if TYPE_CHECKING:
+    from azaniso.io.rsf.output import Destination
+
+Identity = tuple[int, int]
+
+
+@dataclass
+class Session:
+    name: str
+    values: dict[str, str]
+    typed: set[str]  # keys on the command line itself; a parameter file may serve several programs
+    managed: bool = False  # under `rsf.program`, outputs appear together, once all has gone well
+    file_tags: set[str] = field(default_factory=set)
+    history: str = ""
+    inputs: set[Identity] = field(default_factory=set)
+    outputs: list["Destination"] = field(default_factory=list)
+    until_done: ExitStack = field(default_factory=ExitStack)  # closed once the outputs are in place
+
+
+_running: Session | None = None
+
+
+def from_arguments(argv: list[str]) -> Session:
+    session = Session(os.path.basename(argv[0]) if argv else "python", {}, set())
+    for word in argv[1:]:
+        key, equals, value = word.partition("=")
+        if key == "par" and equals:
+            try:
+                with open(value, "rb") as file:
+                    raw = file.read()
+            except OSError as error:
+                raise AzanisoError(f"cannot read par={value}: {error.strerror}") from None
+            from azaniso.io.text.reading import decode
+
+            session.values.update(header.parse(decode(raw, f"par={value}"), f"par={value}"))
+        elif equals:
+            session.values[key] = header.unquoted(value)
+            session.typed.add(key)
+    return session
+
+
+def current() -> Session:
+    """The running program's session or, in a plain script, one made from its arguments."""
+    global _running
+    if _running is None:
+        _running = from_arguments(sys.argv)
+    return _running
+
+
+def install(session: Session | None) -> None:
+    global _running
+    _running = session
+
+
+def identity(file: str | int) -> Identity | None:
+    try:
+        status = os.stat(file)
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def path_of(tag: str | os.PathLike[str]) -> str:
+    """The file that a tag names: the value of `tag=`, or else the tag itself."""
+    if not isinstance(tag, str):
+        return os.fspath(tag)
+    session = current()
+    require(tag in session.values or tag not in session.file_tags or os.path.isfile(tag), f"{tag}= is missing; give it")
+    return session.values.get(tag, tag)
+
+
+def run_on(scheduler: str | None, checkpoint: str | None = None) -> None:
+    """Where the program's tasks run, and where the finished ones are kept."""
+    current().until_done.enter_context(running_on(scheduler or None, checkpoint or None))

@@ -1,0 +1,1 @@
+"""Where things are: locations, horizons, the layouts of gathers, geometry and binning."""

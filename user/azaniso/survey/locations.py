@@ -1,0 +1,176 @@
+"""Which rows of a table belong to which location of a survey."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from azaniso.data import columns, units
+from azaniso.data.axis import Array, Axis, count_of, regular_axis
+from azaniso.data.errors import AzanisoError, require
+from azaniso.data.table import Table, rows_of
+from azaniso.execution.machine import require_memory
+
+_TRACE_LABELS = ("angle", "azimuth", "trace")
+
+
+def axis_names(axes: Sequence[Axis]) -> list[str]:
+    """The column that stands for each axis when a table is written out row by row."""
+    names = [columns.canonical(axis.label) for axis in axes]
+    rank = next((k for k, name in enumerate(names) if name not in (*_TRACE_LABELS, *columns.ROW_KEYS, "row")), None)
+    if rank is None:
+        return names
+    if rank == 0 and names[0] not in columns.LOCATION_COLUMNS:
+        names[0], rank = "depth" if axes[0].label == "Depth" else "row", 1
+    places = names[rank:]
+    if len(set(places)) < len(places) or not any(set(places) <= {*group, "sector"} for group in columns.LOCATION_KEYS):
+        places = ["location", *(f"location{k}" for k in range(2, len(places) + 1))][: len(places)]
+    return names[:rank] + places
+
+
+def location_keys(table: Table) -> list[str]:
+    """The columns that tell the locations of a row-by-row table apart."""
+    groups = ([name for name in group if name in table] for group in columns.LOCATION_KEYS)
+    return next((group for group in groups if group), []) + ["sector"] * ("sector" in table)
+
+
+def location_columns(table: Table, rank: int = 1) -> dict[str, Array]:
+    """The coordinates that a table carries as columns, as (location, 1), to hand on to a result."""
+    return {name: rows_of(table, name, rank=rank)[:, :1] for name in columns.LOCATION_COLUMNS if name in table}
+
+
+def group_locations(table: Table, keys: Sequence[str]) -> tuple[Array, tuple[Axis, ...]]:
+    """The location of each row, and the axes of those locations: a grid where they fill one, else a list."""
+    if not keys:
+        return np.zeros(table.shape, dtype=int), ()
+    points = np.stack([table[key] for key in reversed(keys)], axis=-1)
+    require(np.isfinite(points).all(), f"a row has no {' or '.join(keys)}; fill it in on every row")
+    distinct, first, index = np.unique(points, axis=0, return_index=True, return_inverse=True)
+    grid = [
+        regular_axis(np.unique(table[key]), key.rstrip("23").capitalize(), columns.dimension(key).unit(table.unit))
+        for key in keys
+    ]
+    axes = tuple(axis for axis in grid if axis)
+    if len(axes) == len(grid) and count_of(axes) == len(distinct):
+        return index.ravel(), axes
+    return np.argsort(np.argsort(first))[index.ravel()], (Axis(len(distinct), label="Location"),)
+
+
+def position_in_group(group: Array) -> Array:
+    """For each entry, how many earlier ones are of the same group."""
+    order = np.argsort(group, kind="stable")
+    position = np.empty_like(order)
+    position[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+    return position
+
+
+def scattered(table: Table, cell: Array, axes: Sequence[Axis], drop: Sequence[str] = ()) -> Table:
+    """Rows put into the given cells of a table with these axes; cells without a row are NaN."""
+    filled = {}
+    for name in table:
+        if name not in drop:
+            filled[name] = np.full(count_of(axes), np.nan)
+            filled[name][cell] = table[name]
+    return Table(filled, axes, table.unit)
+
+
+def by_location(table: Table, label: str, what: str, ragged: bool = False) -> Table:
+    """The table with its layers or horizons on the first axis and its locations on the rest.
+
+    A row-by-row table, as text gives, is grouped by its location columns and ordered by `layer` or `horizon`.
+    With `ragged`, locations may differ in their number of rows, and are filled up with NaN.
+    """
+    require(isinstance(table, Table), f"{what} must be a Table, not {type(table).__name__}")
+    if columns.canonical(table.axes[0].label) in columns.LOCATION_COLUMNS:
+        # sfwindow drops a row axis of length 1.
+        return Table(table.columns, (Axis(1, 1.0, label=label), *table.axes), table.unit)
+    if count_of(table.axes[1:]) > 1:
+        return Table(table.columns, (replace(table.axes[0], label=label), *table.axes[1:]), table.unit)
+
+    flat = Table({name: values.ravel() for name, values in table.columns.items()}, unit=table.unit)
+    keys = location_keys(flat)
+    location, axes = group_locations(flat, keys)
+    row_key = next((key for key in columns.ROW_KEYS if key in flat), None)
+    if row_key:
+        require(np.isfinite(flat[row_key]).all(), f"{what} has a row with no {row_key}; fill it in on every row")
+    row = np.unique(flat[row_key], return_inverse=True)[1] if row_key else position_in_group(location)
+    rows = Axis(int(row.max()) + 1, 1.0, label=label)
+    cell = location * rows.n + row
+    require(len(np.unique(cell)) == len(cell), f"{what} lists a {row_key} twice at one location; remove one")
+    require(
+        ragged or len(cell) == rows.n * count_of(axes),
+        f"{what} has {rows.n} rows at some locations and fewer at others (by {', '.join(keys)}); give each the same",
+    )
+    on_axes = keys if axes != (Axis(count_of(axes), label="Location"),) else []
+    return scattered(flat, cell, (rows, *(axes or table.axes[1:])), drop=[*on_axes, *columns.ROW_KEYS])
+
+
+def _on_grid(have: Sequence[Axis], want: Sequence[Axis]) -> Array | None:
+    """For each wanted location, the index of the one with the same coordinates; None if any has no such twin."""
+    labels = [axis.label.lower() for axis in want]
+    by_label = len(set(labels)) == len(labels) and all(axis.label.lower() in labels for axis in have)
+    if not by_label:
+        if sum(axis.n > 1 for axis in want) == len(have):
+            want = [axis for axis in want if axis.n > 1]
+        if len(want) != len(have):
+            return None
+    index, stride = np.zeros([axis.n for axis in reversed(want)], dtype=int), 1
+    for k, axis in enumerate(have):
+        twin = labels.index(axis.label.lower()) if by_label else k
+        lengths = units.is_length(want[twin].unit) and units.is_length(axis.unit)
+        factor = units.length_factor(want[twin].unit, axis.unit) if lengths else 1.0
+        position = (want[twin].values * factor - axis.o) / (axis.d or 1.0)
+        nearest = np.rint(position).astype(int)
+        if np.abs(position - nearest).max() > 0.02 or nearest.min() < 0 or nearest.max() >= axis.n:
+            return None
+        index = index + stride * nearest.reshape([-1] + [1] * twin)
+        stride *= axis.n
+    return index.ravel()
+
+
+def location_index(have: Sequence[Axis], want: Sequence[Axis], what: str) -> Array:
+    """Which of the locations `have` serves each of `want`: the only one, the one at the same place, or the next."""
+    have = [axis for axis in have if axis.n > 1]
+    if not have:
+        return np.zeros(count_of(want), dtype=int)
+    index = _on_grid(have, want)
+    if index is not None:
+        return index
+    named = {axis.label.lower() for axis in have} - {"", "location"}
+    if count_of(have) == count_of(want) and not named & {axis.label.lower() for axis in want}:
+        return np.arange(count_of(want))
+    spans = [" x ".join(f"{a.n} ({a.label} {a.o:g} to {a.last:g})" for a in axes) or "1" for axes in (have, want)]
+    raise AzanisoError(f"{what} has {spans[0]} locations and the data have {spans[1]}; give one for all, or one each")
+
+
+def take_locations(table: Table, index: Array | slice, axes: Sequence[Axis], rank: int = 1) -> Table:
+    taken = {name: rows_of(table, name, rank=rank)[index] for name in table}
+    return Table(taken, (*table.axes[:rank], *axes), table.unit)
+
+
+def at_locations(table: Table, axes: Sequence[Axis], what: str, rank: int = 1) -> Table:
+    """A table that is grouped by location, with one entry for each location of `axes`."""
+    return take_locations(table, location_index(table.axes[rank:], axes, what), axes, rank)
+
+
+def repeated(table: Table, copies: int) -> Table:
+    """A one-location table at that many locations."""
+    if copies == 1:
+        return table
+    require(count_of(table.axes[1:]) == 1, "copies= needs a layer table with one location; remove it")
+    require_memory(8 * copies * table.shape[-1] * (len(table.columns) + 30), f"copies={copies}")
+    return at_locations(table, [Axis(copies, label="Location")], "the table")
+
+
+def describe_location(index: int, axes: Sequence[Axis]) -> str:
+    """Words for a message: " at X 2.5", or nothing where there is one unnamed location."""
+    if count_of(axes) == 1 and not any(axis.o for axis in axes):
+        return ""
+    position = np.unravel_index(index, [axis.n for axis in axes], order="F")
+    return " at " + ", ".join(f"{a.label or 'location'} {a.o + a.d * k:g}" for a, k in zip(axes, position, strict=True))
+
+
+def joined(blocks: Sequence[Table], axes: Sequence[Axis]) -> Table:
+    """Blocks of a survey as one table."""
+    merged = {name: np.concatenate([rows_of(block, name) for block in blocks]) for name in blocks[0]}
+    return Table(merged, (blocks[0].axes[0], *axes), blocks[0].unit)
