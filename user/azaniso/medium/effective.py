@@ -18,6 +18,13 @@ from azaniso.survey.locations import location_columns
 EIGHT = ("v2h", "v2l", "psi2l", "v4bar", "v4h", "v4l", "psi42", "psi44")
 _PAIRS = list(itertools.combinations(range(8), 2))
 
+# A fit of moveout holds one row of a `Series` as a vector: t0, the coefficients of V2², and those of the excess
+# E = (V4⁴ - V2⁴) / 4 in place of V4⁴. Any further unknowns of the fit follow from `FIT_SERIES.stop`.
+FIT_T0 = 0
+FIT_SECOND = slice(1, 1 + harmonics.SECOND_TERMS)
+FIT_EXCESS = slice(FIT_SECOND.stop, FIT_SECOND.stop + harmonics.FOURTH_TERMS)
+FIT_SERIES = slice(FIT_SECOND.start, FIT_EXCESS.stop)
+
 
 @dataclass(frozen=True)
 class Series:

@@ -12,9 +12,29 @@ from numpy.typing import ArrayLike
 
 from azaniso.data.axis import Array
 
+# The slots of the eight coefficients. W20 is the mean of V2² over azimuth, and W40 that of V4⁴.
 NAMES = ("w20", "w22c", "w22s", "w40", "w42c", "w42s", "w44c", "w44s")
-SECOND, FOURTH = slice(0, 3), slice(3, 8)
+SIZE = len(NAMES)
+W20, W22C, W22S, W40, W42C, W42S, W44C, W44S = range(SIZE)
+SECOND = slice(W20, W40)  # the second order, V2²
+FOURTH = slice(W40, SIZE)  # the fourth order, V4⁴
+ELLIPSE = slice(W22C, W40)  # the 2psi pair of V2², which makes the NMO ellipse
 POWER = np.array([1, 1, 1, 2, 2, 2, 2, 2])  # of velocity squared, in each coefficient
+
+# The slots of one order on its own, as `basis`, `product` and `excess` give it.
+SECOND_TERMS = 3  # the mean and the 2psi pair
+FOURTH_TERMS = 5  # those and the 4psi pair
+MEAN = 0
+TWO_PSI = slice(1, 3)
+FOUR_PSI = slice(3, 5)
+
+# 1 for the two means and 0 for the rest. Multiply coefficients by it to drop all that varies with azimuth.
+ISOTROPIC = np.isin(np.arange(SIZE), (W20, W40)).astype(int)
+
+
+def isotropic(square: ArrayLike) -> Array:
+    """The (..., 8) coefficients of an isotropic medium whose squared velocity is `square`."""
+    return ISOTROPIC * np.asarray(square)[..., None] ** POWER
 
 
 def basis(azimuth: ArrayLike) -> Array:
