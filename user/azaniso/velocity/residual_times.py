@@ -48,13 +48,20 @@ def event_times(
     stack = inner_stack(windows, angle, live)
     if stack is None or np.isnan(period := stack.wavelength(half, (search + 0.08) / time.d)):
         return times, semblance
-    seed = nearest_events(stack, np.array([half]), period, search / time.d, 0)[0]
+    seed = nearest_events(stack, np.array([half]), wavelength=period, search=search / time.d, polarity=0)[0]
     if np.isnan(seed):
         return times, semblance
     mesh = trace_mesh(angle, np.degrees(np.arctan2(y, x)))
     size = 0.08 * t0 / time.d if rough else 0.0
     position, semblance[mesh.order] = follow_event(
-        windows, mesh, live[mesh.order], stack, float(seed), period, max(0.9 * period, 4.0), size
+        windows,
+        mesh,
+        live[mesh.order],
+        stack,
+        seed=float(seed),
+        wavelength=period,
+        half=max(0.9 * period, 4.0),
+        moveout=size,
     )
     times[mesh.order] = trial[mesh.order] + (position - half) * time.d
     return times, semblance

@@ -74,14 +74,30 @@ def fit_times(
     valid = (own > 0) & (semblance > 0)
     angle = np.degrees(np.arctan2(np.hypot(x, y), (np.sqrt(coefficients[:, 0]) * t0)[:, None]))
     weight, azimuth = np.where(valid, pick_weight(semblance), 0.0), np.degrees(np.arctan2(py, px))
-    picks = Intercepts(px * valid, py * valid, np.where(valid, tau, 1.0), np.ones(x.shape), weight, angle, azimuth)
+    picks = Intercepts(
+        px=px * valid,
+        py=py * valid,
+        tau=np.where(valid, tau, 1.0),
+        rate=np.ones(x.shape),
+        weight=weight,
+        angle=angle,
+        azimuth=azimuth,
+    )
     ratio = 2 * np.tan(np.radians(np.where(valid, angle, 0).max(axis=1)))
     order = np.minimum(supported_order(picks), np.where(ratio < LONG_OFFSET, 2, 4))
 
     plain = harmonics.from_excess(coefficients[:, SECOND], np.zeros((len(t0), 5)))
     to_hyperbola = harmonics.excess((t0[:, None] * plain - split.moments) / (t0 - split.top)[:, None])
     stripped, background = replace(picks, tau=np.where(valid, own, 1.0)), _uniform(np.sqrt(split.local[:, 0]))
-    fit = joint_fit(stripped, background, no_layers(len(t0)), order, moveout, to_hyperbola, split.local)
+    fit = joint_fit(
+        stripped,
+        background,
+        no_layers(len(t0)),
+        order,
+        moveout=moveout,
+        hyperbolic_excess=to_hyperbola,
+        start=split.local,
+    )
     total = split.top + fit.t0
     effective = (split.moments + fit.t0[:, None] * fit.coefficients) / total[:, None]
     covariance = fit.covariance * ((fit.t0 / total) ** 2)[:, None, None]
