@@ -29,6 +29,10 @@ class Remarks:
         before = self.counts.get(message, (0, 0))
         self.counts[message] = (before[0] + count, before[1] + total)
 
+    def multiply(self, factor: int) -> None:
+        """Count each remark so many times."""
+        self.counts = {message: (count * factor, total * factor) for message, (count, total) in self.counts.items()}
+
     def lines(self) -> list[str]:
         return [
             f"{count} of {total} {message}" if total else message

@@ -7,7 +7,7 @@ import numpy as np
 
 from azaniso.data import units
 from azaniso.data.axis import Array, Axis, block_axis
-from azaniso.data.errors import AzanisoError, collecting, relay, require, tally, warn
+from azaniso.data.errors import collecting, relay, require, tally, warn
 from azaniso.data.streams import Source
 from azaniso.data.table import Table, rows_of
 from azaniso.data.volume import Volume
@@ -15,11 +15,12 @@ from azaniso.medium import background_limits as limits
 from azaniso.medium.background_blend import blended_media
 from azaniso.medium.background_layers import joined_layers, layers_of_nodes
 from azaniso.medium.background_model import Model, model_of
-from azaniso.medium.background_places import Placement, placement, points_on
 from azaniso.medium.gridded import is_gridded, tilted_parameters
 from azaniso.medium.layers import Layers, layers_of, missing_values, refuse_faults
 from azaniso.medium.stiffness import faults
+from azaniso.numerics.interpolation import Weights
 from azaniso.survey.locations import location_index
+from azaniso.survey.matching import match_model
 from azaniso.survey.places import Places
 
 _FASTEST_ROCK = 8500.0  # m/s, that of the upper mantle
@@ -56,23 +57,24 @@ class Placed:
     """A model under the gathers of a survey. `points` are their coordinates on its axes, where they have any."""
 
     model: Model
-    placement: Placement
+    weights: Weights
     points: list[Array] | None
     flagged_ok: bool
 
     def table_for(self, span: range) -> Table:
         """The model under these gathers, on (depth or layer, gather)."""
-        place = self.placement.at(slice(span.start, span.stop))
+        weights = self.weights.at(slice(span.start, span.stop))
         # A corner without weight must not bring in a column that no gather needs, for it may hold no values.
-        heaviest = np.take_along_axis(place.index, place.weight.argmax(axis=0)[None], axis=0)
-        numbers, position = np.unique(np.where(place.weight > 0, place.index, heaviest), return_inverse=True)
-        position = position.reshape(place.index.shape)
+        corners = np.where(weights.weight > 0, weights.known, weights.heaviest()[:, None]).T
+        numbers, position = np.unique(corners, return_inverse=True)
+        position = position.reshape(corners.shape)  # (corner, gather), among the columns that are read
         columns = self.model.columns(numbers)
         values = self._checked(columns, numbers)
         if len(position) == 1:
             values = {name: column[position[0]] for name, column in values.items()}
         else:
-            values = _blended({name: column[position] for name, column in values.items()}, place.weight[..., None])
+            at_corners = {name: column[position] for name, column in values.items()}
+            values = _blended(at_corners, weights.weight.T[..., None])
         axes = (columns.axes[0], block_axis(span))
         return Table(values, axes, columns.unit)
 
@@ -106,13 +108,8 @@ def _blended(corners: Mapping[str, Array], weight: Array) -> dict[str, Array]:
 
 def placed(model: Model, data: Places, flagged_ok: bool = False, subject: str = "gathers") -> Placed:
     """Find the model's columns under the data, and say which gathers lie outside it."""
-    is_layered = not is_gridded(model.first)
-    if is_layered and (twins := _twins(model, data)) is not None:
-        return Placed(model, Placement(twins[None], np.ones((1, len(twins)))), None, flagged_ok)
-    points = points_on(model.places, data, model.what)
-    if is_layered and points is None and not model.places.columns:
-        location_index(model.places.axes, data.axes, model.what)  # says why there are no twins
-    return Placed(model, placement(model.places, data, model.what, subject), points, flagged_ok)
+    match = match_model(model.places, data, model.what, subject)
+    return Placed(model, match.model_weights(), match.points_on_grid(), flagged_ok)
 
 
 @dataclass(frozen=True)
@@ -135,14 +132,6 @@ def under_survey(background: Background, what: str, places: Places, flagged_ok: 
     if model.places.count == 1 and not is_gridded(model.first):
         return UnderSurvey(background.read() if isinstance(background, Source) else background, None, cost)
     return UnderSurvey(None, placed(model, places, flagged_ok), cost)
-
-
-def _twins(model: Model, data: Places) -> Array | None:
-    """For each gather, the location of a layer table that is its own; None if some have none."""
-    try:
-        return location_index(model.places.axes, data.axes, model.what)
-    except AzanisoError:
-        return None
 
 
 def _grid_layers(sampled: Sampled, what: str, unit: str, reach: float | None) -> Layers:
@@ -214,18 +203,23 @@ def layers_at(
         index = location_index(background.table.axes[1:], data.axes, what)
         return _sampled_layers(background, what, unit, depth, flagged_ok).at(index)
     model = model_of(background, what)
-    if not is_gridded(model.first) and (twins := _twins(model, data)) is not None:
-        whole = model.columns(np.arange(model.places.count))
-        table = Table(whole.columns, (whole.axes[0], *model.places.axes), whole.unit)
-        return _sampled_layers(Sampled(table, np.zeros(0)), what, unit, depth, flagged_ok).at(twins)
-    count = data.count if model.places.count > 1 else 1
     with collecting() as remarks:
-        under = placed(model, data, flagged_ok)
-        blocks = [
-            _sampled_layers(under.for_span(span), what, unit, depth, flagged_ok)
-            for span in column_spans(count, model.first.axes[0].n)
-        ]
-    if count < data.count:  # one column has spoken for all
-        remarks.counts = {line: (n * data.count, total * data.count) for line, (n, total) in remarks.counts.items()}
+        match = match_model(model.places, data, what)
+        if not is_gridded(model.first) and match.twins is not None:
+            # A table whose layers are used as they are is checked whole, so that a fault is named by its own place.
+            whole = model.columns(np.arange(model.places.count))
+            table = Table(whole.columns, (whole.axes[0], *model.places.axes), whole.unit)
+            blocks = [_sampled_layers(Sampled(table, np.zeros(0)), what, unit, depth, flagged_ok)]
+            index = match.twins
+        else:
+            count = data.count if model.places.count > 1 else 1
+            under = Placed(model, match.model_weights(), match.points_on_grid(), flagged_ok)
+            blocks = [
+                _sampled_layers(under.for_span(span), what, unit, depth, flagged_ok)
+                for span in column_spans(count, model.first.axes[0].n)
+            ]
+            index = np.arange(data.count) % count
+            if count < data.count:  # one column has spoken for all
+                remarks.multiply(data.count)
     relay(remarks)
-    return joined_layers(blocks).at(np.arange(data.count) % count)
+    return joined_layers(blocks).at(index)

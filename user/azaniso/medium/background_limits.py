@@ -7,7 +7,8 @@ import numpy as np
 from azaniso.data import units
 from azaniso.data.axis import Array, Axis
 from azaniso.medium.background_model import Model
-from azaniso.medium.background_places import between_nodes, is_measured
+from azaniso.numerics.interpolation import between_nodes
+from azaniso.survey.coordinates import is_measured
 
 # The migration has followed the lateral change. Flat layers only scale the residual moveout wrongly, by about this.
 LATERAL_CHANGE = 0.05
@@ -21,11 +22,11 @@ _USUAL_BIN = 25.0  # metres, for axes that count traces and so do not say how fa
 
 def _vertical_times(model: Model, points: list[Array], nodes: int) -> Array:
     """Through the top `nodes` of the model, in steps of depth."""
-    place = between_nodes(model.places.axes, points)
-    numbers, position = np.unique(place.index, return_inverse=True)
+    corners = between_nodes(model.places.axes, points)
+    numbers, position = np.unique(corners.known, return_inverse=True)
     with np.errstate(invalid="ignore", divide="ignore"):
         times = (1 / model.columns(numbers)["vp0"][:, :nodes]).sum(axis=1)
-        return (place.weight * times[position.reshape(place.index.shape)]).sum(axis=0)
+        return (corners.weight * times[position.reshape(corners.known.shape)]).sum(axis=1)
 
 
 def _along(axis: Axis, distance: float, unit: str) -> float:
@@ -46,10 +47,14 @@ def uneven_from(model: Model, points: list[Array]) -> Array:
         nodes = max(round(share * depth.n), 1)
         bottom = depth.values[nodes - 1]
         here = _vertical_times(model, points, nodes)
-        for k, axis in enumerate(model.places.axes):
-            for side in (-1, 1) if axis.n > 1 else ():
-                moved = [*points[:k], points[k] + side * _along(axis, bottom / 2, depth.unit), *points[k + 1 :]]
-                found[np.abs(_vertical_times(model, moved, nodes) - here) > LATERAL_CHANGE * here] = bottom
+        for position, axis in enumerate(model.places.axes):
+            if axis.n == 1:
+                continue
+            for side in (-1, 1):
+                moved = list(points)
+                moved[position] = points[position] + side * _along(axis, bottom / 2, depth.unit)
+                there = _vertical_times(model, moved, nodes)
+                found[np.abs(there - here) > LATERAL_CHANGE * here] = bottom
     return found
 
 

@@ -7,24 +7,27 @@ import numpy as np
 
 from azaniso.data import units
 from azaniso.data.axis import Array, Axis, count_of
-from azaniso.data.errors import require, require_positive, tally
+from azaniso.data.errors import require, tally
 from azaniso.data.table import Table, rows_of
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory
 from azaniso.medium.background import column_spans, layers_at, placed
 from azaniso.medium.background_blend import blended_media
 from azaniso.medium.background_model import Model, model_of
-from azaniso.medium.background_places import Placement, placement
 from azaniso.medium.gridded import checked_parameters, is_gridded, tilted_parameters, upright
 from azaniso.medium.layers import layer_table, refuse_faults
 from azaniso.medium.stiffness import faults
 from azaniso.numerics.grids import along
-from azaniso.survey.places import Places, blend_weights, places_of
+from azaniso.numerics.interpolation import Weights, between_points, copies_of
+from azaniso.survey.matching import match_model
+from azaniso.survey.places import Places, places_of
 
 _ALWAYS = ("vp0", "delta1", "delta2", "delta3", "eps1", "eps2", "azimuth")
 _COMPANIONS = {"tilt_azimuth": "tilt"}  # written only with that column
 # A layer whose vp0 is this far from the background's average has a delta that is off by about as much.
 _OTHER_SPEED = 0.02
+_BYTES_PER_NODE = 200.0  # twelve parameters in double precision, twice over
+_OTHER_UNIT = 2  # a velocity that is off by this factor is in another unit: ft/s is 3.3 times m/s
 _FEWEST_STEPS = 3  # in a layer, since the splines of ray tracing reach over three nodes
 
 
@@ -37,17 +40,20 @@ class _Measured:
     known: Array
 
 
-def _from_neighbours(places: Places, usable: Array) -> Placement:
+def _from_neighbours(places: Places, usable: Array) -> Weights:
     """Each location from the usable ones about it, or from itself."""
     coordinates = places.coordinates()
     groups = (("x", "y"), ("crossline", "inline"), tuple(places.columns), tuple(coordinates))
     names = next(group for group in groups if group and set(group) <= set(coordinates))
     points = np.stack([np.nan_to_num(coordinates[name]) for name in names[:2]], axis=-1)
-    index, weight = blend_weights(points[usable], points)
-    index = np.flatnonzero(usable)[index]
-    index[usable, 0] = np.flatnonzero(usable)
-    weight[usable] = (1, 0, 0)
-    return Placement(index.T, weight.T)
+    usable_numbers = np.flatnonzero(usable)
+    among_usable, weight = between_points(points[usable], points)
+    neighbours = usable_numbers[among_usable]
+    # Each usable location keeps its own values, even where another lies at the same place.
+    neighbours[usable, 0] = usable_numbers
+    weight[usable] = 0
+    weight[usable, 0] = 1
+    return Weights(neighbours, weight)
 
 
 def _own_bases(table: Table, background: float | Volume | Table) -> Array:
@@ -79,13 +85,14 @@ def _measured(table: Table, background: float | Volume | Table) -> _Measured:
     for layer in range(bases.shape[1]):
         if usable[:, layer].any() and not usable[:, layer].all():
             near = _from_neighbours(places, usable[:, layer])
-            filled = blended_media({name: column[near.index, layer] for name, column in values.items()}, near.weight)
+            neighbours = {name: column[near.known.T, layer] for name, column in values.items()}
+            filled = blended_media(neighbours, near.weight.T)
             for name, column in values.items():
                 column[:, layer] = filled[name]
         has_base = np.isfinite(bases[:, layer])
         if has_base.any() and not has_base.all():
             near = _from_neighbours(places, has_base)
-            bases[:, layer] = (near.weight * bases[near.index, layer]).sum(axis=0)
+            bases[:, layer] = (near.weight * bases[near.known, layer]).sum(axis=1)
     has_ends = np.isfinite(np.diff(bases, axis=1, prepend=0))
     known = usable.any(axis=0) & has_ends
     tally(known & ~usable, "layers of model= are flagged or NaN, and were filled from their neighbours")
@@ -121,12 +128,12 @@ def _background_at(grid: Table, depth: Axis) -> dict[str, Array]:
 
 
 def _laid_over(
-    background: dict[str, Array], measured: _Measured, place: Placement, depth: Axis, kept: list[str]
+    background: dict[str, Array], measured: _Measured, place: Weights, depth: Axis, kept: list[str]
 ) -> tuple[dict[str, Array], Array]:
     """(column, node) parameters, and for each (column, layer) its vp0 over the background's average, less 1."""
-    weight = place.weight[..., None]
-    layers = blended_media({name: column[place.index] for name, column in measured.values.items()}, weight)
-    shares = _shares((weight * measured.bases[place.index]).sum(axis=0), depth) * measured.known[:, None, None]
+    weight = place.weight.T[..., None]
+    layers = blended_media({name: column[place.known.T] for name, column in measured.values.items()}, weight)
+    shares = _shares((weight * measured.bases[place.known.T]).sum(axis=0), depth) * measured.known[:, None, None]
     values = {name: column.copy() for name, column in background.items()}
     values["vs0"] /= background["vp0"]
     for layer, share in enumerate(shares):
@@ -143,15 +150,30 @@ def _laid_over(
     return values | {"vs0": values["vs0"] * background["vp0"]}, layers["vp0"] * slowness.T - 1
 
 
+def _kept_from_background(layers: Table) -> list[str]:
+    """The parameters that the layers do not replace."""
+    kept = ["vp0"]
+    if "tilt" not in layers:
+        kept += ["tilt", "tilt_azimuth"]
+    if "vs0" not in layers:
+        kept.append("vs0")
+    return kept
+
+
 def _grid_axes(table: Table, model: Model, axes: tuple[Axis, ...]) -> tuple[Axis, ...]:
     """Those given or, where there are none, the background's; under one column, the locations of the layers."""
     own = model.first.axes[0]
-    require(axes or is_gridded(model.first), "background= is not a grid; give nz= and dz=")
+    require(axes or is_gridded(model.first), "background= is not a grid; give its depths in axes=")
     depth = replace(axes[0] if axes else own, label="Depth")
     depth = replace(depth, unit=depth.unit or model.unit or table.unit)
-    require_positive(nz=depth.n, dz=depth.d)
-    choices = (axes[1:], model.places.axes, table.axes[1:])
-    return (depth, *next((places for places in choices if count_of(places) > 1), axes[1:] or model.places.axes))
+    require(
+        depth.n > 0 and 0 < depth.d < np.inf,
+        f"the grid has {depth.n} depths in steps of {depth.d:g}; both must be positive",
+    )
+    for locations in (axes[1:], model.places.axes, table.axes[1:]):
+        if count_of(locations) > 1:
+            return (depth, *locations)
+    return (depth, *(axes[1:] or model.places.axes))
 
 
 def layers_on_background(layers: Table, background: float | Volume | Table, axes: tuple[Axis, ...]) -> Table:
@@ -163,20 +185,23 @@ def layers_on_background(layers: Table, background: float | Volume | Table, axes
     model = model_of(background, "background=")
     table = layer_table(layers, "model=")
     axes = _grid_axes(table, model, axes)
-    require_memory(200.0 * count_of(axes), "the model")
+    require_memory(_BYTES_PER_NODE * count_of(axes), "the model")
     depth = axes[0]
     table = table.to_unit(depth.unit)
     measured = _measured(table, background)
     units.require_same_scale(depth.last, float(np.mean(model.first.to_unit(depth.unit)["vp0"])), "the grid and vp0")
 
     is_own = axes[1:] == table.axes[1:]
-    nodes = places_of(table) if is_own else Places(axes[1:], unit=depth.unit)
+    if is_own:
+        nodes = places_of(table)
+        over = copies_of(np.arange(nodes.count))
+    else:
+        nodes = Places(axes[1:], unit=depth.unit)
+        over = match_model(places_of(table), nodes, "model=", "columns of the grid").model_weights()
     under = placed(model, nodes, subject="columns of the grid")
-    identity = Placement(np.arange(nodes.count)[None], np.ones((1, nodes.count)))
-    over = identity if is_own else placement(places_of(table), nodes, "model=", "columns of the grid")
     result = {name: np.empty((nodes.count, depth.n)) for name in measured.values}
     misfit = np.empty((nodes.count, table.axes[0].n))
-    kept = ["vp0", *(["tilt", "tilt_azimuth"] if "tilt" not in table else []), *(["vs0"] if "vs0" not in table else [])]
+    kept = _kept_from_background(table)
     for span in column_spans(nodes.count, depth.n):
         part = slice(span.start, span.stop)
         own = _background_at(under.table_for(span).to_unit(depth.unit), depth)
@@ -193,11 +218,14 @@ def _report_misfit(misfit: Array, measured: _Measured, depth: Axis) -> None:
     """Say where the layers do not suit this background or its grid."""
     if np.isfinite(misfit).any():
         ratio = 1 + float(np.nanmedian(misfit))
-        require(0.5 < ratio < 2, f"the vp0 of model= is {ratio:.3g} times that of background=; state the unit of both")
+        require(
+            1 / _OTHER_UNIT < ratio < _OTHER_UNIT,
+            f"the vp0 of model= is {ratio:.3g} times that of background=; state the unit of both",
+        )
     steps = np.diff(measured.bases, axis=1, prepend=0) / depth.d
     tally(
         ((steps > 0) & (steps < _FEWEST_STEPS))[:, measured.known],
-        f"layers of model= are thinner than {_FEWEST_STEPS} steps of the grid, and are blurred; give a finer nz= and dz=",
+        f"layers of model= are thinner than {_FEWEST_STEPS} steps of the grid, and are blurred; give finer depths in axes=",
     )
     judged = np.isfinite(misfit) & (np.median(steps, axis=0) >= _FEWEST_STEPS)
     tally(

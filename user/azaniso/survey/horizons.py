@@ -1,4 +1,4 @@
-"""Horizons as users have them: one column with a row for each, a column for each, or a grid."""
+"""Horizons as users have them (one column with a row for each, a column for each, or a grid), placed under the data."""
 
 from collections.abc import Sequence
 
@@ -9,82 +9,128 @@ from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import AzanisoError, require, tally
 from azaniso.data.table import Table, rows_of
 from azaniso.data.volume import Volume
+from azaniso.numerics.interpolation import blended
 from azaniso.survey.locations import by_location
-from azaniso.survey.places import Places, blended, places_of, weights_between
+from azaniso.survey.matching import Match, match_picks
+from azaniso.survey.places import Places, places_of
 
 # Horizons that touch may cross by this much: in seconds, and as a share of the greatest depth.
 _TIME_TOLERANCE = 1e-3
 _DEPTH_TOLERANCE = 1e-3
+_LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
+_NULL_FROM = 1e20  # interpreters' nulls are 1e30, or negative, as -999.25 is
+_HIGHEST_EVENT = -998  # an event may lie above the datum, but -999 and beyond are nulls
 
 
 def horizon_table(horizons: Table | Volume, column: str, locations: Sequence[Axis]) -> Table:
     """A table with the one `column`, horizons on its first axis, and any coordinates it came with."""
     if isinstance(horizons, Volume):
         return _from_grid(horizons, column, locations)
-    if column not in horizons:
-        wide = [name for name in horizons if name not in (*columns.LOCATION_COLUMNS, *columns.ROW_KEYS)]
-        require(wide and not any(map(columns.is_known, wide)), f"horizons= has no column {column}; name it so")
-        places = {name: np.repeat(horizons[name].ravel(), len(wide)) for name in horizons if name not in wide}
-        values = np.stack([horizons[name].ravel() for name in wide], axis=-1)
-        if not places:
-            return Table({column: values}, unit=horizons.unit)
-        number = np.tile(np.arange(len(wide)), len(values))
-        horizons = Table({**places, "horizon": number, column: values.ravel()}, unit=horizons.unit)
-    return by_location(horizons, "Horizon", "horizons=", ragged="horizon" in horizons)
+    if column in horizons:
+        return by_location(horizons, "Horizon", "horizons=", ragged="horizon" in horizons)
+    return _from_column_each(horizons, column)
+
+
+def _from_column_each(table: Table, column: str) -> Table:
+    """Each column that is no coordinate is a horizon, under its own name."""
+    names = [name for name in table if name not in (*columns.LOCATION_COLUMNS, *columns.ROW_KEYS)]
+    require(names and not any(map(columns.is_known, names)), f"horizons= has no column {column}; name it so")
+    values = np.stack([table[name].ravel() for name in names], axis=-1)
+    coordinates = {name: np.repeat(table[name].ravel(), len(names)) for name in table if name not in names}
+    if not coordinates:
+        return Table({column: values}, unit=table.unit)
+    number = np.tile(np.arange(len(names)), len(values))
+    row_each = Table({**coordinates, "horizon": number, column: values.ravel()}, unit=table.unit)
+    return by_location(row_each, "Horizon", "horizons=", ragged=True)
 
 
 def _from_grid(grid: Volume, column: str, locations: Sequence[Axis]) -> Table:
     """Madagascar keeps a horizon as a map, and several on the last axis; the first axis serves too."""
     axes = [axis for axis in grid.axes if axis.n > 1]
-    places = [axis for axis in locations if axis.n > 1]
-    count, rest = divmod(count_of(axes), count_of(places))
-    sizes, wanted = [axis.n for axis in axes], [axis.n for axis in places]
-    first = sizes[1:] == wanted and (sizes[: len(places)] != wanted or axes[0].label.lower() == "horizon")
-    require(not rest and (first or sizes[: len(places)] == wanted), f"horizons= is {sizes} and the survey {wanted}")
-    values = grid.data.reshape(-1, count) if first else grid.data.reshape(count, -1).T
-    own = axes[1:] if first else axes[: len(places)]
-    unit = next((axis.unit for axis in grid.axes if axis.label.lower() == "depth" and units.is_length(axis.unit)), "")
+    sizes = [axis.n for axis in axes]
+    survey_sizes = [axis.n for axis in locations if axis.n > 1]
+    rank = len(survey_sizes)
+    maps_first = sizes[:rank] == survey_sizes
+    horizons_first = sizes[1:] == survey_sizes and bool(axes) and (not maps_first or axes[0].label.lower() == "horizon")
+    require(maps_first or horizons_first, f"horizons= is {sizes} and the survey {survey_sizes}")
+
+    count = count_of(axes) // count_of(locations)
+    if horizons_first:
+        values = grid.data.reshape(-1, count)
+        map_axes = axes[1:]
+    else:
+        values = grid.data.reshape(count, -1).T
+        map_axes = axes[:rank]
+    return Table({column: values}, (Axis(count, 1.0, label="Horizon"), *map_axes), _grid_unit(grid, column))
+
+
+def _grid_unit(grid: Volume, column: str) -> str:
     stated = str(grid.header.get("unit", ""))
     if column == "depth" and stated:
         require(units.is_length(stated), f'horizons= is in "{stated}", and must be depths')
-        unit = stated
-    return Table({column: values}, (Axis(count, 1.0, label="Horizon"), *own), unit)
+        return stated
+    depth_axes = [axis for axis in grid.axes if axis.label.lower() == "depth" and units.is_length(axis.unit)]
+    return depth_axes[0].unit if depth_axes else ""
 
 
 def horizon_times(horizons: Table | Volume, places: Places) -> Array:
     """(location, horizon) times, from the top down, interpolated between the picks and across their gaps."""
     table = horizon_table(horizons, "t0", places.axes)
     known = _without_nulls(rows_of(table, "t0"))
-    require(not (known > 60).any(), 'horizons= has times over 60 s; if they are ms, say so, as in "t0 (ms)"')
-    return _interpolated(known, places_of(table), places, _TIME_TOLERANCE)
-
-
-def horizon_depths(horizons: Table | Volume, places: Places) -> Array:
-    """The same for depths, in the unit of the places."""
-    table = horizon_table(horizons, "depth", places.axes)
-    known = _without_nulls(rows_of(table, "depth"))
-    require(np.isfinite(known).any(), "horizons= has no positive depths; depth must increase downward")
-    tally(np.isnan(known), "depths of horizons= are null or negative, and were filled in from their neighbours")
-    known = known * units.length_factor(table.unit, places.unit)
-    return _interpolated(known, places_of(table), places, _DEPTH_TOLERANCE * np.nanmax(known))
-
-
-def _without_nulls(values: Array) -> Array:
-    return np.where((values >= 0) & (values < 1e20), values, np.nan)  # interpreters' nulls are -999.25 or 1e30
-
-
-def _interpolated(known: Array, source: Places, places: Places, tolerance: float) -> Array:
-    found = np.stack(
-        [blended(h, *weights_between(source, places, "horizons=", np.isfinite(h))) for h in known.T], axis=1
+    require(
+        not (known > _LONGEST_RECORD).any(),
+        f'horizons= has times over {_LONGEST_RECORD} s; if they are ms, say so, as in "t0 (ms)"',
     )
+    return _from_top_down(known, match_picks(places_of(table), places, "horizons="), _TIME_TOLERANCE)
+
+
+def horizon_depths(horizons: Table | Volume, places: Places, keep_gaps: bool = False) -> Array:
+    """The same for depths, in the unit of the places.
+
+    The base of a layer exists everywhere, but an event need not. With `keep_gaps`, horizons stay in their given
+    order, and one is NaN wherever the nearest of its given depths is null.
+    """
+    table = horizon_table(horizons, "depth", places.axes)
+    known = _without_nulls(rows_of(table, "depth"), _HIGHEST_EVENT if keep_gaps else 0) * units.length_factor(
+        table.unit, places.unit
+    )
+    require(np.isfinite(known).any(), "horizons= has no positive depths; depth must increase downward")
+    match = match_picks(places_of(table), places, "horizons=")
+    if keep_gaps:
+        is_given = np.isfinite(known[match.pick_weights().heaviest()])
+        depths = np.full(is_given.shape, np.nan)
+        somewhere = is_given.any(axis=0)
+        depths[:, somewhere] = _across_gaps(known[:, somewhere], match)
+        return np.where(is_given, depths, np.nan)
+    tally(np.isnan(known), "depths of horizons= are null or negative, and were filled in from their neighbours")
+    return _from_top_down(known, match, _DEPTH_TOLERANCE * np.nanmax(known))
+
+
+def _without_nulls(values: Array, least: float = 0) -> Array:
+    return np.where((values >= least) & (values < _NULL_FROM), values, np.nan)
+
+
+def _across_gaps(known: Array, match: Match) -> Array:
+    """Each horizon at the locations of the data, from wherever it was picked."""
+    found = np.empty((match.data.count, known.shape[1]))
+    for number, horizon in enumerate(known.T):
+        found[:, number] = blended(horizon, *match.pick_weights(usable=np.isfinite(horizon)))
+    return found
+
+
+def _from_top_down(known: Array, match: Match, tolerance: float) -> Array:
+    """The same, sorted, and refused where two cross by more than `tolerance`."""
+    found = _across_gaps(known, match)
     order = np.argsort(found.mean(axis=0), kind="stable")
-    for k, (upper, lower) in enumerate(zip(order[:-1], order[1:], strict=True), 1):
+    for number, (upper, lower) in enumerate(zip(order[:-1], order[1:], strict=True), 1):
         # Where both are picked, that decides. A gap in one may be where it pinches out.
-        both = np.isfinite(known[:, upper] + known[:, lower]).sum() > 1
-        times, where = (known, source) if both else (found, places)
-        if len(crossed := np.flatnonzero(times[:, upper] > times[:, lower] + tolerance)):
-            place = ", ".join(f"{name} {values[crossed[0]]:.10g}" for name, values in where.coordinates().items())
+        picked_together = np.isfinite(known[:, upper] + known[:, lower]).sum() > 1
+        levels = known if picked_together else found
+        crossed = np.flatnonzero(levels[:, upper] > levels[:, lower] + tolerance)
+        if len(crossed):
+            places = match.given if picked_together else match.data
+            where = ", ".join(f"{name} {values[crossed[0]]:.10g}" for name, values in places.coordinates().items())
             raise AzanisoError(
-                f"horizons {k} and {k + 1} cross at {place or 'their one location'}; pick them again there"
+                f"horizons {number} and {number + 1} cross at {where or 'their one location'}; pick them again there"
             )
     return np.maximum.accumulate(found[:, order], axis=1)

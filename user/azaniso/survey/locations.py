@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from azaniso.data import columns, units
-from azaniso.data.axis import Array, Axis, count_of, regular_axis
+from azaniso.data.axis import Array, Axis, count_of, regular_axis, shape_of
 from azaniso.data.errors import AzanisoError, require
 from azaniso.data.table import Table, rows_of
 from azaniso.execution.machine import require_memory
 
 _TRACE_LABELS = ("angle", "azimuth", "trace")
+_SAME_PLACE = 0.02  # of a step: text and float32 headers round a coordinate by less
 
 
 def axis_names(axes: Sequence[Axis]) -> list[str]:
@@ -105,42 +106,65 @@ def by_location(table: Table, label: str, what: str, ragged: bool = False) -> Ta
     return scattered(flat, cell, (rows, *(axes or table.axes[1:])), drop=[*on_axes, *columns.ROW_KEYS])
 
 
-def _on_grid(have: Sequence[Axis], want: Sequence[Axis]) -> Array | None:
-    """For each wanted location, the index of the one with the same coordinates; None if any has no such twin."""
+def nearest_nodes(axes: Sequence[Axis], points: Sequence[Array]) -> Array | None:
+    """The number of the node of a grid at each point; None if any is off the nodes. `points` has an array for each axis."""
+    node = np.zeros((), dtype=int)
+    stride = 1
+    for axis, along in zip(axes, points, strict=True):
+        if axis.n == 1:
+            continue
+        position = (along - axis.o) / (axis.d or 1.0)
+        nearest = np.rint(position).astype(int)
+        if np.abs(position - nearest).max() > _SAME_PLACE or nearest.min() < 0 or nearest.max() >= axis.n:
+            return None
+        node = node + stride * nearest
+        stride *= axis.n
+    return node
+
+
+def _twins_on_axes(have: Sequence[Axis], want: Sequence[Axis]) -> Array | None:
+    """For each wanted location, the one with the same coordinates; None if any has no such twin."""
     labels = [axis.label.lower() for axis in want]
-    by_label = len(set(labels)) == len(labels) and all(axis.label.lower() in labels for axis in have)
-    if not by_label:
+    if len(set(labels)) == len(labels) and all(axis.label.lower() in labels for axis in have):
+        partners = [labels.index(axis.label.lower()) for axis in have]
+    else:  # axes pair off in their order
         if sum(axis.n > 1 for axis in want) == len(have):
             want = [axis for axis in want if axis.n > 1]
         if len(want) != len(have):
             return None
-    index, stride = np.zeros([axis.n for axis in reversed(want)], dtype=int), 1
-    for k, axis in enumerate(have):
-        twin = labels.index(axis.label.lower()) if by_label else k
-        lengths = units.is_length(want[twin].unit) and units.is_length(axis.unit)
-        factor = units.length_factor(want[twin].unit, axis.unit) if lengths else 1.0
-        position = (want[twin].values * factor - axis.o) / (axis.d or 1.0)
-        nearest = np.rint(position).astype(int)
-        if np.abs(position - nearest).max() > 0.02 or nearest.min() < 0 or nearest.max() >= axis.n:
-            return None
-        index = index + stride * nearest.reshape([-1] + [1] * twin)
-        stride *= axis.n
-    return index.ravel()
+        partners = list(range(len(have)))
+    points = []
+    for axis, partner in zip(have, partners, strict=True):
+        other = want[partner]
+        are_lengths = units.is_length(other.unit) and units.is_length(axis.unit)
+        factor = units.length_factor(other.unit, axis.unit) if are_lengths else 1.0
+        points.append((other.values * factor).reshape([-1] + [1] * partner))
+    nodes = nearest_nodes(have, points)
+    return None if nodes is None else np.broadcast_to(nodes, shape_of(want)).ravel()
 
 
 def location_index(have: Sequence[Axis], want: Sequence[Axis], what: str) -> Array:
-    """Which of the locations `have` serves each of `want`: the only one, the one at the same place, or the next."""
+    """Which of the locations `have` serves each of `want`: the only one, the one at the same place, or the next.
+
+    This is for measurements. What can be interpolated goes through `matching`.
+    """
     have = [axis for axis in have if axis.n > 1]
     if not have:
         return np.zeros(count_of(want), dtype=int)
-    index = _on_grid(have, want)
-    if index is not None:
-        return index
+    twins = _twins_on_axes(have, want)
+    if twins is not None:
+        return twins
     named = {axis.label.lower() for axis in have} - {"", "location"}
-    if count_of(have) == count_of(want) and not named & {axis.label.lower() for axis in want}:
+    named_alike = named & {axis.label.lower() for axis in want}
+    if count_of(have) == count_of(want) and not named_alike:
         return np.arange(count_of(want))
-    spans = [" x ".join(f"{a.n} ({a.label} {a.o:g} to {a.last:g})" for a in axes) or "1" for axes in (have, want)]
-    raise AzanisoError(f"{what} has {spans[0]} locations and the data have {spans[1]}; give one for all, or one each")
+    raise AzanisoError(
+        f"{what} has {_counted(have)} locations and the data have {_counted(want)}; give one for all, or one each"
+    )
+
+
+def _counted(axes: Sequence[Axis]) -> str:
+    return " x ".join(f"{axis.n} ({axis.label} {axis.o:g} to {axis.last:g})" for axis in axes) or "1"
 
 
 def take_locations(table: Table, index: Array | slice, axes: Sequence[Axis], rank: int = 1) -> Table:
