@@ -13,7 +13,10 @@ SHARED = ROOT.parent / "shared" / "data"
 @pytest.fixture(scope="session")
 def shared():
     if not SHARED.is_dir():
-        pytest.skip("the outside test data, ../shared/data, are absent")
+        absent = "the outside test data, ../shared/data, are absent"
+        if os.environ.get("CI"):
+            pytest.fail(f"{absent}, and CI must not pass without the tests that need them")
+        pytest.skip(absent)
     return SHARED
 
 
