@@ -1,10 +1,8 @@
-"""Picking and extraction on 600 x 41 x 36 gathers."""
+"""Picking on 600 x 41 x 36 gathers."""
 
 import azaniso as az
-import numpy as np
-from azaniso import rsf
 
-from benchmarks.harness import Bench, agreement
+from benchmarks.harness import Bench
 
 
 def make_gathers(bench: Bench, count: int) -> None:
@@ -14,14 +12,6 @@ def make_gathers(bench: Bench, count: int) -> None:
 
 
 def pick(bench: Bench) -> None:
-    """100 gathers. sfdip gives dense slopes of one gather, and no picks, so this is not the same work."""
+    """100 gathers with three events each. Madagascar has no program that does the same work."""
     make_gathers(bench, 100)
-    peer = "<gathers.rsf sfwindow n4=1 | sfdip rect1=10 rect2=3 rect3=3 >dips.rsf" if bench.has("sfdip") else None
-    bench.race("<gathers.rsf sfazpick depths=1,2,3 >picks.rsf", peer, 100)
-    if peer:
-        depth = az.read_table(bench / "picks.rsf")["depth"][0, 0]
-        dips = rsf.Input(bench / "dips.rsf").read()[0]
-        along = np.take_along_axis(dips, np.rint(np.nan_to_num(depth) / 0.006).astype(int)[..., None], -1)[..., 0]
-        # Single steps are mostly noise, so the moveout from 0 to 30 degrees is compared.
-        difference = np.nanmedian(np.abs((depth[:, 30] - depth[:, 0]) / 0.006 - along[:, :30].sum(axis=1)))
-        agreement("median difference in the first event's moveout, in samples", difference, 2)
+    bench.race("<gathers.rsf sfazpick depths=1,2,3 >picks.rsf", None)

@@ -15,19 +15,15 @@ def coherence(bench: Bench) -> None:
     data = gaussian_filter1d(random.standard_normal(210), 2, order=2)[k + 5 * (i > 30 + j / 3)]
     data = data / data.std() + 0.2 * random.standard_normal(data.shape)
     az.write(bench / "cube.rsf", az.Volume(data, (az.Axis(200, 0, 0.004), az.Axis(100), az.Axis(100))))
-    line = "<cube.rsf sfwindow n3={} | sfcoherence mode=c3 twod=n verb=n ntw=5 nxw=1 nyw=1 {} >peer.rsf"
-    for name, lines, dips in (("its default scan of 81 dips", 3, ""), ("no dips", 100, "np1=1 np2=1 op1=0 op2=0")):
-        print(f"The peer with {name}, on {lines} lines")
-        bench.race(
-            "<cube.rsf sfazcoherence >ours.rsf",
-            line.format(lines, dips) if bench.has("sfcoherence") else None,
-            100 / lines,
-        )
-    print("Both with no dips")
-    bench.race(
-        "<cube.rsf sfazcoherence steer=n >plain.rsf", line.format(lines, dips) if bench.has("sfcoherence") else None
-    )
+    peer = None
     if bench.has("sfcoherence"):
+        no_dips = "np1=1 np2=1 op1=0 op2=0"
+        peer = f"<cube.rsf sfcoherence mode=c3 twod=n verb=n ntw=5 nxw=1 nyw=1 {no_dips} >peer.rsf"
+    print("Ours steered along the dip, and the peer with no dips")
+    bench.race("<cube.rsf sfazcoherence >ours.rsf", peer)
+    print("Both with no dips")
+    bench.race("<cube.rsf sfazcoherence steer=n >plain.rsf", peer)
+    if peer:
         ours, theirs = (
             rsf.Input(bench / name).read()[2:-2, 2:-2, 10:-10].mean(axis=-1) for name in ("ours.rsf", "peer.rsf")
         )
