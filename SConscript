@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 env = Environment(tools=[], ENV=dict(os.environ))
 PYTHON = sys.executable
@@ -11,16 +12,32 @@ def run(*commands, folder="."):
     """An action that runs commands in turn, and stops at the first to fail."""
 
     def action(target, source, env):
-        return next((status for command in commands if (status := subprocess.call(command, cwd=folder))), 0)
+        for command in commands:
+            status = subprocess.call(command, cwd=folder)
+            if status:
+                return status
+        return 0
 
     return Action(action, None)
 
 
 def task(name, *actions):
+    """A target that always runs. It is an alias, so a folder of the same name, such as docs, is not in its way."""
     return AlwaysBuild(env.Alias(name, [], list(actions)))
 
 
+def listed(key):
+    """The values of a command-line argument such as chapters=lab,vvaz."""
+    return ARGUMENTS.get(key, "").replace(",", " ").split()
+
+
+def module(name, *arguments):
+    """An action that runs a Python module."""
+    return run([PYTHON, "-m", name, *arguments])
+
+
 def flow(chapter, *targets):
+    """An action that runs scons in a chapter's folder."""
     return run([PYTHON, "-m", "SCons", "-Q", *targets], folder=os.path.join(BOOK, chapter))
 
 
@@ -60,14 +77,20 @@ task(
         [PYTHON, "-m", "pytest", "-q", "-n", "2"],
     ),
 )
-# Aliases, although folders have the same names.
-chapters = ARGUMENTS.get("chapters", "").replace(",", " ").split() or sorted(os.listdir(BOOK))
-task(
-    "book",
-    *(flow(chapter, *goal) for chapter in chapters for goal in ((), ("test",))),
-    run([PYTHON, "-m", "tools.html_book", *chapters]),
-)
-task("reference", run([PYTHON, "-m", "tools.reference"]))
-for name in ("install", "uninstall"):
-    task(name, run([PYTHON, "-m", "azaniso", name, *filter(None, [ARGUMENTS.get("RSFROOT")])]))
-task("bench", run([PYTHON, "-m", "benchmarks", *ARGUMENTS.get("jobs", "").replace(",", " ").split()]))
+
+# Each chapter is run, and then its numbers are checked.
+chapters = listed("chapters") or sorted(path.parent.name for path in Path(BOOK).glob("*/SConstruct"))
+run_chapters = []
+for chapter in chapters:
+    run_chapters += [flow(chapter), flow(chapter, "test")]
+
+task("docs", module("tools.website"))
+task("book", *run_chapters, module("tools.website"))
+task("figures", *run_chapters, module("tools.figures", *chapters), module("tools.sketches"))
+task("reference", module("tools.reference"))
+task("bench", module("benchmarks", *listed("jobs")))
+
+# Without RSFROOT= on the command line, the installer reads the environment.
+madagascar = [ARGUMENTS["RSFROOT"]] if ARGUMENTS.get("RSFROOT") else []
+task("install", module("azaniso", "install", *madagascar))
+task("uninstall", module("azaniso", "uninstall", *madagascar))

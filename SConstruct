@@ -1,2 +1,3 @@
-# ./sconsw [main | test | book | bench | install | uninstall | reference]; with no target, the main job.
+# ./sconsw [main | test | docs | book | figures | reference | bench | install | uninstall]
+# With no target it runs the main job. docs/contributing.md says what each does.
 SConscript("SConscript")
