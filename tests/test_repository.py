@@ -2,15 +2,13 @@
 
 import shutil
 import subprocess
-from pathlib import PurePosixPath
+from fnmatch import fnmatch
 
 import pytest
 from conftest import ROOT
 
-# The kinds of binary file that belong in the repository, and the most bytes that each may have.
+# The kinds of binary file that belong in the repository, and the most bytes that each may have. A * includes subfolders.
 BINARY_LIMITS = {
-    "docs/figures/*.png": 400_000,
-    "docs/sketches/*.png": 400_000,
     "docs/*.png": 400_000,
     "tests/released/*": 100_000,
 }
@@ -43,7 +41,7 @@ def is_binary(name):
 def binary_limit(name):
     """The most bytes that a binary file may have under this name; None where none belongs."""
     for pattern, limit in BINARY_LIMITS.items():
-        if PurePosixPath("/", name).match("/" + pattern):
+        if fnmatch(name, pattern):
             return limit
     return None
 

@@ -12,6 +12,7 @@ from azaniso.plots.style import BLUE, GREEN, RED
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Arc, Polygon
+from matplotlib.text import Text
 from PIL import Image, ImageOps
 
 from tools.examples import examples_of
@@ -26,6 +27,7 @@ FAST = SLOW + 90
 SLOW_RADIUS = 0.62
 FAST_RADIUS = 1.0
 GREY = "0.45"
+LABEL_BOX = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85}
 # Sixteen shades of grey keep a committed picture of noisy traces small.
 GREY_BITS = 4
 
@@ -41,8 +43,8 @@ def _arrow(panel: Axes, start: np.ndarray, end: np.ndarray, colour: str, width: 
     panel.annotate("", xy=tuple(end), xytext=tuple(start), arrowprops=style)
 
 
-def _label(panel: Axes, where: np.ndarray, text: str, colour: str = "black", align: str = "center") -> None:
-    panel.text(where[0], where[1], text, color=colour, ha=align, va="center")
+def _label(panel: Axes, where: np.ndarray, text: str, colour: str = "black", align: str = "center") -> Text:
+    return panel.text(where[0], where[1], text, color=colour, ha=align, va="center")
 
 
 def _angle(panel: Axes, start: float, end: float, radius: float, colour: str) -> None:
@@ -65,7 +67,7 @@ def _map_view(panel: Axes, title: str) -> None:
     panel.plot(*ellipse.T, color=GREEN)
     _label(panel, np.array([-1.15, 0.5]), "NMO\nellipse", GREEN)
 
-    for direction, name in ((0, "x (east)"), (90, "y (north)")):
+    for direction, name in ((0.0, "x (east)"), (90.0, "y (north)")):
         _arrow(panel, _toward(direction, -1.2), _toward(direction, 1.6), GREY)
         _label(panel, _toward(direction, 1.6) + (0, 0.12 if direction else -0.14), name, GREY)
     for direction, colour in ((SLOW, RED), (FAST, BLUE)):
@@ -134,11 +136,10 @@ def draw_planes() -> Figure:
         fracture = np.array([_projected(x1, length, 0), _projected(x1, 0, 0), _projected(x1, 0, height)])
         panel.plot(*fracture.T, color="0.6", linewidth=0.8, linestyle=(0, (7, 3)), zorder=0)
 
-    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85}
     front = "$x_1$–$x_3$ plane: index 2\ndelta2, eps2, gamma2\nacross the fractures: slow"
-    panel.text(*_projected(width / 2, 0, height / 2), front, color=RED, ha="center", va="center", bbox=box)
+    _label(panel, _projected(width / 2, 0, height / 2), front, RED).set_bbox(LABEL_BOX)
     top = "$x_1$–$x_2$ plane: index 3\ndelta3"
-    panel.text(*_projected(width / 2, length / 2, 0), top, color=GREEN, ha="center", va="center", bbox=box)
+    _label(panel, _projected(width / 2, length / 2, 0), top, GREEN).set_bbox(LABEL_BOX)
     side = "$x_2$–$x_3$ plane: index 1\ndelta1, eps1, gamma1\nalong the fractures: fast"
     _label(panel, _projected(width, length, height / 2) + (0.1, 0), side, BLUE, "left")
 

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import sys
+from pathlib import Path
 
 from azaniso._version import VERSION
 
@@ -33,7 +34,6 @@ autodoc_preserve_defaults = False
 autodoc_member_order = "bysource"
 autosummary_generate = False
 numpydoc_show_class_members = False
-maximum_signature_line_length = 100
 
 # This one file of MathJax holds every TeX extension and draws its own glyphs, so it loads nothing further. Its menu
 # is off, because some of the menu's entries would fetch more.
@@ -46,6 +46,7 @@ html_theme = "furo"
 html_title = f"azaniso {VERSION}"
 html_static_path = ["site.css", str(_mathjax_file)]
 html_css_files = ["site.css"]
+html_search_scorer = str(Path(__file__).with_name("scorer.js"))
 html_copy_source = False
 html_show_copyright = False
 html_show_search_summary = False  # a browser does not let a page on disk read the others for excerpts
