@@ -7,25 +7,31 @@ import numpy as np
 
 FRACTURED = 3.0  # percent: the strike of weaker fractures is not judged
 
-found, truth = (az.read_table(name) for name in sys.argv[1:])
-compared = az.compare_tables(found, truth)
-
 
 def rms(values):
     return np.sqrt(np.mean(values**2)) if values.size else np.nan
 
 
+layers_file, truth_file = sys.argv[1:]
+found = az.read_table(layers_file)
+compared = az.compare_tables(found, az.read_table(truth_file))
+
 print("layer,aniso_largest,aniso_rms_error,aniso_worst_error,within_two_std,strike_rms_error,false_reliability")
 for layer in range(found.shape[-1]):
-    true, error, std, turn = (
-        compared[name][..., layer] for name in ("aniso_true", "aniso_error", "aniso_std", "strike_error")
-    )
+    true_aniso = compared["aniso_true"][..., layer]
+    aniso_error = compared["aniso_error"][..., layer]
+    aniso_std = compared["aniso_std"][..., layer]
+    strike_error = compared["strike_error"][..., layer]
+    reliability = found["reliability"][..., layer]
+
+    share_covered = np.mean(np.abs(aniso_error) < 2 * aniso_std)
+    false_reliability = reliability[true_aniso == 0].max(initial=0)
     row = (
-        true.max(),
-        rms(error),
-        np.abs(error).max(),
-        np.mean(np.abs(error) < 2 * std),
-        rms(turn[true >= FRACTURED]),
-        found["reliability"][..., layer][true == 0].max(initial=0),
+        true_aniso.max(),
+        rms(aniso_error),
+        np.abs(aniso_error).max(),
+        share_covered,
+        rms(strike_error[true_aniso >= FRACTURED]),
+        false_reliability,
     )
     print(layer + 1, *(f"{value:.2f}" for value in row), sep=",")

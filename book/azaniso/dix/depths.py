@@ -5,13 +5,29 @@ import sys
 import azaniso as az
 import numpy as np
 
-images, beds = [az.read(path) for path in sys.argv[1:3]], az.read_table(sys.argv[3])
+WELL_X = 20 * 250  # CDP 20, where CDPs are 250 m apart
+BEDS_IN_LAYER = 3  # below the water, which is one bed
+SEARCH = 30  # metres above and below the true depth
+EXTRA_SEARCH_BELOW = 0.04  # as a fraction of depth, since the NMO velocity images the horizons too deep
+
+
+def depth_error(image, true_depth):
+    """How far below its true depth the strongest nearby peak lies, in the trace at the well."""
+    depth_axis, x_axis = image.axes[:2]
+    depths = depth_axis.values
+    trace = image.data[np.abs(x_axis.values - WELL_X).argmin()]
+    top = true_depth - SEARCH
+    bottom = true_depth + SEARCH + EXTRA_SEARCH_BELOW * true_depth
+    is_near = (depths > top) & (depths < bottom)
+    peak = np.where(is_near, trace, -np.inf).argmax()
+    return depths[peak] - true_depth
+
+
+isotropic_file, vti_file, beds_file = sys.argv[1:]
+isotropic = az.read(isotropic_file)
+vti = az.read(vti_file)
+bed_depths = np.cumsum(az.read_table(beds_file)["thickness"])
+
 print("horizon,depth (m),isotropic (m),vti (m)")
-for k, depth in enumerate(np.cumsum(beds["thickness"])[::3]):
-    errors = []
-    for image in images:
-        down, across = image.axes[:2]
-        trace = image.data[np.abs(across.values - 20 * 250).argmin()]
-        near = (down.values > depth - 30) & (down.values < depth + 30 + 0.04 * depth)
-        errors.append(down.values[np.where(near, trace, -np.inf).argmax()] - depth)
-    print(f"{k + 1},{depth:.0f},{errors[0]:.0f},{errors[1]:.0f}")
+for number, depth in enumerate(bed_depths[::BEDS_IN_LAYER], start=1):
+    print(f"{number},{depth:.0f},{depth_error(isotropic, depth):.0f},{depth_error(vti, depth):.0f}")

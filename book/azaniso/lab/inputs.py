@@ -4,18 +4,54 @@ import sys
 
 import numpy as np
 
-part, *values = sys.argv[1:]
-BASES, SPEEDS = np.array([0.5, 1.0, 1.5, 2.0]), np.array([1800, 2200, 2600, 3000])
-if part == "fractured":
-    print(f"thickness (m),vp0 (m/s),delta1,delta2,eps1,eps2,azimuth\n1000,3000,0.05,-0.08,0.1,0,{values[0]}")
-elif part == "background":
-    print("thickness (m),vp0 (m/s)\n1000,3000")
-elif part == "shale":
-    print("thickness (m),vp0 (m/s),eps\n1000,2000,0.15")
-elif part == "interval":
-    print("t0,dt,vnmo (m/s)", *(f"{base},0.5,{speed}" for base, speed in zip(BASES, SPEEDS, strict=True)), sep="\n")
-else:
-    t0 = np.arange(float(values[0]), 2.001, float(values[0]))
-    exact = np.sqrt(np.clip(t0[:, None] - BASES + 0.5, 0, 0.5) @ SPEEDS**2 / t0)
-    picked = exact * (1 + 0.005 * np.random.default_rng(0).standard_normal(len(t0)))
-    print("t0,vnmo (m/s)", *(f"{time:.3f},{speed:.1f}" for time, speed in zip(t0, picked, strict=True)), sep="\n")
+# The four layers of the exercise on Dix's formula, in two-way seconds and m/s.
+LAYER_TIME = 0.5
+BASE_TIMES = np.array([0.5, 1.0, 1.5, 2.0])
+INTERVAL_VELOCITIES = np.array([1800, 2200, 2600, 3000])
+PICK_ERROR = 0.005  # as a fraction of the velocity
+
+
+def print_fractured(azimuth):
+    print("thickness (m),vp0 (m/s),delta1,delta2,eps1,eps2,azimuth")
+    print(f"1000,3000,0.05,-0.08,0.1,0,{azimuth}")
+
+
+def print_background():
+    print("thickness (m),vp0 (m/s)")
+    print("1000,3000")
+
+
+def print_shale():
+    # Delta is 0, so eta equals eps and the NMO velocity equals vp0.
+    print("thickness (m),vp0 (m/s),eps")
+    print("1000,2000,0.15")
+
+
+def print_interval():
+    print("t0,dt,vnmo (m/s)")
+    for base_time, velocity in zip(BASE_TIMES, INTERVAL_VELOCITIES, strict=True):
+        print(f"{base_time},{LAYER_TIME},{velocity}")
+
+
+def print_picks(step):
+    """Rms velocities at regular times, with random errors."""
+    step = float(step)
+    t0 = np.arange(step, BASE_TIMES[-1] + 0.001, step)
+    time_in_each_layer = np.clip(t0[:, None] - BASE_TIMES + LAYER_TIME, 0, LAYER_TIME)
+    exact = np.sqrt(time_in_each_layer @ INTERVAL_VELOCITIES**2 / t0)
+    errors = PICK_ERROR * np.random.default_rng(0).standard_normal(len(t0))
+    picked = exact * (1 + errors)
+    print("t0,vnmo (m/s)")
+    for time, velocity in zip(t0, picked, strict=True):
+        print(f"{time:.3f},{velocity:.1f}")
+
+
+PARTS = {
+    "fractured": print_fractured,
+    "background": print_background,
+    "shale": print_shale,
+    "interval": print_interval,
+    "picks": print_picks,
+}
+part, *arguments = sys.argv[1:]
+PARTS[part](*arguments)
