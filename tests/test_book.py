@@ -13,16 +13,21 @@ from tools.examples import examples_of
 from tools.reference import reference
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
-# The programs print five digits, of which another processor's rounding may change the last two.
-STABLE_DIGITS = {"rel": 1e-3, "abs": 1e-3}
+# A page shows ... for a number that is only noise.
+NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?|\.\.\.")
+# Another processor's rounding moves a fitted velocity by about a part in ten thousand. This leaves room for that.
+STABLE_FRACTION = 1e-3
 
 
 def assert_same_output(printed, shown):
+    """The words are the same, and each number agrees to the digits that the page shows."""
     assert NUMBER.sub("#", printed).split() == NUMBER.sub("#", shown).split(), printed
-    printed_numbers = [float(number) for number in NUMBER.findall(printed)]
-    shown_numbers = [float(number) for number in NUMBER.findall(shown)]
-    assert printed_numbers == pytest.approx(shown_numbers, **STABLE_DIGITS), printed
+    for found, expected in zip(NUMBER.findall(printed), NUMBER.findall(shown), strict=True):
+        if expected == "...":
+            continue
+        decimals = len(expected.partition(".")[2])
+        last_digit = 10.0**-decimals if decimals else 0.5  # a whole number may be a count, which must not be off by one
+        assert float(found) == pytest.approx(float(expected), abs=last_digit, rel=STABLE_FRACTION), printed
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if examples_of(page)], ids=lambda page: page.name)
