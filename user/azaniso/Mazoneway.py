@@ -9,13 +9,54 @@ its offset step is half that of the data. The two directions are adjoint, so the
 runs under sfdottest and sfconjgrad.
 """
 
-from typing import Any
+from functools import partial
 
 import azaniso
 from azaniso import rsf
+from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require
-from azaniso.io import files, session
+from azaniso.io import files
+from azaniso.wemva import defaults
+
+IN_MESSAGES = {
+    "depth=": "nz= and dz=",
+    "depth.n=": "nz=",
+    "depth.d=": "dz=",
+    "band[0]=": "fmin=",
+    "band[1]=": "fmax=",
+    "within band=": "between fmin= and fmax=",
+    "time.n=": "nt=",
+    "time.d=": "dt=",
+    "offset.n=": "noffset=",
+    "offset.d=": "doffset=",
+}
+
+
+def image_size(depth: Axis | None, lags: int | None) -> tuple[Axis | None, int]:
+    """The depths and the number of subsurface offsets. Under sfdottest and sfconjgrad, mod= fills in what is not given."""
+    like = files.axes_of("mod")
+    if not like:
+        return depth, lags or defaults.LAGS
+    like_depth, like_lags, _ = like
+    return depth or like_depth, lags or like_lags.n
+
+
+def usual_data_axes(lags: Axis, nt: int | None, noffset: int | None, doffset: float | None) -> tuple[Axis, Axis]:
+    """The time and offset that the parameters amend: those of dat= under sfdottest and sfconjgrad, or a split spread."""
+    like = files.axes_of("dat")
+    if like:
+        time, offset, _ = like
+        return time, offset
+    require(nt and noffset, "nt= and noffset= are missing; give the size of the data")
+    require(doffset or lags.n > 1 or lags.d != 1, "doffset= is missing, and the image has no offset step; give it")
+    assert nt and noffset
+    step = doffset or 2 * lags.d
+    return Axis(nt, 0.0, defaults.TIME_STEP), Axis(noffset, -(noffset // 2) * step, step)
+
+
+def amended(axis: Axis, n: int | None, o: float | None, d: float | None) -> Axis:
+    return Axis(n or axis.n, axis.o if o is None else o, d or axis.d)
 
 
 @rsf.program
@@ -28,46 +69,51 @@ def main() -> None:
     nt = par.int("nt")  # time samples of the data
     dt = par.float("dt")  # time step; by default 0.004
     ot = par.float("ot")  # first time; by default 0
-    offsets = par.int("noffset")  # number of offsets of the data
-    first = par.float("ooffset")  # first offset; by default the spread is split evenly
-    step = par.float("doffset")  # offset step; by default twice that of the subsurface offsets
+    noffset = par.int("noffset")  # number of offsets of the data
+    ooffset = par.float("ooffset")  # first offset; by default the spread is split evenly
+    doffset = par.float("doffset")  # offset step; by default twice that of the subsurface offsets
     fmin = par.float("fmin")  # lowest frequency, in Hz; by default 0
     fmax = par.float("fmax")  # highest frequency; by default where time or depth would be aliased
     frequency = par.float("frequency")  # filter with a Ricker wavelet of this peak frequency
-    references = par.int("nref", 8)  # most reference media for each parameter that varies along a depth; 1 is split-step
+    references = par.int("nref", defaults.REFERENCES)  # most reference media for each parameter that varies along a depth; 1 is split-step
     pad = par.float("pad")  # width of the absorbing edges; by default ten of the shortest wavelengths
     periodic = par.bool("periodic", False)  # let the line wrap round instead, which suits a flat model
     mirror = par.bool("mirror", False)  # add each trace at the opposite offset too, for one-sided data
     taper = par.float("taper", 0.0)  # outer fraction of the offsets to fade
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
-    given: dict[str, str | None] = {}
-    given["vp0"] = par.string("vp0")  # vertical velocity: a number, or a file of depth and x
-    given["eta"] = par.string("eta")  # likewise; by default 0
-    given["delta"] = par.string("delta")  # likewise; by default 0
-    require(given["vp0"], "vp0= is missing; give a number or a file")
-    require((nz is None) == (dz is None), "nz= and dz= go together; give both")
-    vp0, eta, delta = (files.number_or_file(name) if text else 0.0 for name, text in given.items())
-    depth = Axis(nz, 0.0, dz) if nz is not None and dz is not None else None
-    settings: dict[str, Any] = {"band": (fmin, fmax), "frequency": frequency, "references": references, "pad": pad, "periodic": periodic, "mirror": mirror, "taper": taper}
+    vp0 = par.string("vp0")  # vertical velocity: a number, or a file of depth and x
+    eta = par.string("eta")  # likewise; by default 0
+    delta = par.string("delta")  # likewise; by default 0
+    require(vp0, "vp0= is missing; give a number or a file")
+    depth = arguments.depth_axis(nz, dz)
     source = rsf.Input()
-    volume = files.read_volume(source)
-    # Under sfdottest and sfconjgrad, the files that they name give the axes.
-    like = files.axes_of("mod" if adjoint else "dat")
+
     if adjoint:
-        result = azaniso.migrate_oneway(volume, vp0, eta, delta, depth=depth or (like[0] if like else None), lags=lags or (like[1].n if like else 1), **settings)
+        depth, lags = image_size(depth, lags)
+        operator = partial(azaniso.migrate_oneway, depth=depth, lags=lags)
     else:
-        require(like or (nt and offsets), "nt= and noffset= are missing; give the size of the data")
-        lag = source.axis(2)
-        require(step or like or lag.n > 1 or lag.d != 1, "doffset= is missing, and the image has no offset step; give it")
-        step = step or (like[1].d if like else 2 * lag.d)
-        offsets = offsets or like[1].n
-        time = Axis(nt or like[0].n, (like[0].o if like else 0.0) if ot is None else ot, dt or (like[0].d if like else 0.004))
-        offset = Axis(offsets, (like[1].o if like else -(offsets // 2) * step) if first is None else first, step)
-        result = azaniso.model_oneway(volume, vp0, eta, delta, time=time, offset=offset, **settings)
+        time, offset = usual_data_axes(source.axis(2), nt, noffset, doffset)
+        time = amended(time, nt, ot, dt)
+        offset = amended(offset, noffset, ooffset, doffset)
+        operator = partial(azaniso.model_oneway, time=time, offset=offset)
+
+    arguments.run_on(scheduler, checkpoint)
+    result = operator(
+        arguments.volume(source),
+        arguments.number_or_file(vp0),
+        arguments.number_or_file(eta) or 0.0,
+        arguments.number_or_file(delta) or 0.0,
+        band=(fmin, fmax),
+        frequency=frequency,
+        references=references,
+        pad=pad,
+        periodic=periodic,
+        mirror=mirror,
+        taper=taper,
+    )
     output = rsf.Output()
-    files.write(output, result)
+    arguments.write(output, result)
 
 
 if __name__ == "__main__":

@@ -9,24 +9,31 @@ number or a grid. delta3 is set to make the horizontal wavefront an ellipse.
 
 import azaniso
 from azaniso import rsf
+from azaniso.cli import arguments
 from azaniso.data.errors import require
-from azaniso.io import files
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    given: dict[str, str | None] = {}
-    given["vp0"] = par.string("vp0")  # vertical velocity
-    given["eta1"] = par.string("eta1")  # eta across the azimuth
-    given["eta2"] = par.string("eta2")  # eta along it
-    given["delta1"] = par.string("delta1")  # delta across it; by default 0
-    given["delta2"] = par.string("delta2")  # delta along it; by default 0
+    vp0 = par.string("vp0")  # vertical velocity
+    eta1 = par.string("eta1")  # eta across the azimuth
+    eta2 = par.string("eta2")  # eta along it
+    delta1 = par.string("delta1")  # delta across it; by default 0
+    delta2 = par.string("delta2")  # delta along it; by default 0
     azimuth = par.float("azimuth", 0.0)  # direction of the line with index 2, in degrees counter-clockwise from x
-    require(given["vp0"] and given["eta1"] and given["eta2"], "give vp0=, eta1= and eta2=, each a number or a file")
-    vp0, eta1, eta2, delta1, delta2 = (files.number_or_file(name) if text else 0.0 for name, text in given.items())
+    require(vp0 and eta1 and eta2, "give vp0=, eta1= and eta2=, each a number or a file")
+
+    model = azaniso.combine_planes(
+        arguments.number_or_file(vp0) or 0.0,
+        arguments.number_or_file(eta1) or 0.0,
+        arguments.number_or_file(eta2) or 0.0,
+        arguments.number_or_file(delta1) or 0.0,
+        arguments.number_or_file(delta2) or 0.0,
+        azimuth,
+    )
     output = rsf.Output()
-    files.write(output, azaniso.combine_planes(vp0, eta1, eta2, delta1, delta2, azimuth))
+    arguments.write(output, model)
 
 
 if __name__ == "__main__":

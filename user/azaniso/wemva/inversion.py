@@ -1,89 +1,25 @@
-"""Wave-equation migration velocity analysis: gradients of an image penalty, and its minimisation."""
+"""Wave-equation migration velocity analysis (WEMVA): the gradient of an image penalty, and its minimisation."""
 
 import os
-import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from azaniso.data.axis import Array, Axis
-from azaniso.data.errors import require, require_choice, require_positive, require_within, warn
+from azaniso.data.errors import require_positive, require_within, warn
 from azaniso.data.volume import Volume
+from azaniso.execution.progress import progress_bar
 from azaniso.numerics.grids import Field
-from azaniso.wemva import journal, penalty
-from azaniso.wemva.oneway import NAMES, Settings, image_axes, line_axes, migration_of, samples_of
-from azaniso.wemva.propagator import Propagator
+from azaniso.wemva import defaults
+from azaniso.wemva.journal import Journal, job_digest
+from azaniso.wemva.misfit import Misfit, misfit_of
+from azaniso.wemva.planning import Settings, VtiFields
+from azaniso.wemva.splines import Bounds, SplineUpdate, spline_update
 
-_FIRST_STEP = {"vp0": 0.03, "eta": 0.05, "delta": 0.03}  # the largest change in the first trial; a fraction for vp0
-_BOUNDS = {"eta": (-0.2, 1.0), "delta": (-0.2, 0.5)}
-_VELOCITY_WITHIN = 1.4
-
-
-@dataclass(frozen=True)
-class Misfit:
-    """A penalty on the image of some data, as a function of the model."""
-
-    engine: Propagator
-    spectra: Array
-    kind: str
-    guide: Array
-    normalize: bool
-    wanted: list[int]
-
-    def value(self, model: Array) -> float:
-        return penalty.objective_and_residual(
-            replace(self.engine, model=model).migrate(self.spectra), self.kind, self.guide, self.normalize
-        )[0]
-
-    def with_gradient(self, model: Array) -> tuple[float, Array]:
-        engine = replace(self.engine, model=model)
-        objective, residual = penalty.objective_and_residual(
-            engine.migrate(self.spectra), self.kind, self.guide, self.normalize
-        )
-        size = float(np.abs(residual).max()) or 1.0  # a float32 field could not hold it at its own scale
-        return objective, 2 * size * engine.gradient(self.spectra, residual / size, self.wanted)
-
-    def volume(self, values: Array, objective: float) -> Volume:
-        axes = (
-            self.engine.depth,
-            self.engine.mesh.midpoint,
-            *([Axis(len(values), label="Parameter")] if len(values) > 1 else []),
-        )
-        return Volume(values, axes, {"objective": objective})
-
-
-def misfit_of(
-    data: Volume,
-    fields: Sequence[Field],
-    parameters: Sequence[str] = ("eta",),
-    kind: str | None = None,
-    reference: Volume | None = None,
-    normalize: bool = True,
-    depth: Axis | None = None,
-    lags: int | None = None,
-    **settings: Any,
-) -> Misfit:
-    names = [parameters] if isinstance(parameters, str) else list(parameters)
-    for name in names:
-        require_choice("update", name, *NAMES)
-    require(len(set(names)) == len(names) > 0, "update= must name each parameter once")
-    require(settings.get("references", 2) > 1, "a gradient needs nref=2 or more")
-    if reference is not None:
-        own = line_axes(reference.axes, ("Depth", "Subsurface half-offset", "Midpoint"))
-        depth, lags = depth or own[0], lags or own[1].n
-    engine = migration_of(data.axes, fields, depth, lags or 33, Settings(**settings))
-    kind = kind or ("dso" if reference is None else "match")
-    guide = penalty.guide_of(kind, penalty.reference_samples(reference, image_axes(engine)), engine.lags)
-    return Misfit(
-        engine,
-        engine.spectra(samples_of(data, settings.get("double", False))),
-        kind,
-        guide,
-        normalize,
-        [NAMES.index(name) for name in names],
-    )
+_MOST_LINE_SEARCH_STEPS = 6  # Each costs a migration and a gradient.
+_PENALTY_TOLERANCE = 1e-7  # A smaller relative gain is lost in the rounding of single precision.
+_GRADIENT_TOLERANCE = 1e-4  # The search ends when the gradient has fallen to this share of the first.
 
 
 def wemva_gradient(
@@ -92,39 +28,123 @@ def wemva_gradient(
     eta: Field = 0.0,
     delta: Field = 0.0,
     *,
-    parameters: Sequence[str] = ("eta",),
+    parameters: Sequence[str] = (defaults.PARAMETER,),
     kind: str | None = None,
     reference: Volume | None = None,
-    normalize: bool = True,
+    normalize: bool = defaults.NORMALIZE,
     depth: Axis | None = None,
     lags: int | None = None,
-    **settings: Any,
+    band: tuple[float | None, float | None] = (None, None),
+    frequency: float | None = None,
+    references: int = defaults.REFERENCES,
+    pad: float | None = None,
+    periodic: bool = False,
+    mirror: bool = False,
+    taper: float = 0.0,
+    double: bool = False,
 ) -> Volume:
-    """The adjoint-state gradient of an image penalty on the (depth, x) grid, with the penalty as `header["objective"]`.
+    r"""The gradient of an image penalty by the migration model.
 
     Parameters
     ----------
-    data, vp0, eta, delta, depth, lags, settings : as in `migrate_oneway`. The image takes the axes of `reference`.
-    parameters : any of "vp0", "eta" and "delta"; several go on a third axis. The others are held fixed.
-    kind, reference, normalize : as in `image_penalty`; by default "match" with a reference and "dso" without.
-        The reference should be migrated with the same vp0 and settings. An update goes against the gradient.
+    data : Volume
+        One line, on axes of time, full offset and midpoint.
+    vp0 : float, Volume or Table
+        The vertical velocity, in units of length per second: a number, a grid on axes of depth and x, or a gridded
+        model with a column of that name. A grid is interpolated linearly onto the image's.
+    eta, delta : float, Volume or Table, default 0.0
+        The anellipticity and Thomsen's delta, in any of the same forms.
+    parameters : sequence of str, default ("eta",)
+        Which of "vp0", "eta" and "delta" to differentiate by. The others are held fixed.
+    kind : {"dso", "image", "match"}, optional
+        The penalty, as in `image_penalty`. By default it is "match" with a `reference`, and "dso" without.
+    reference : Volume, optional
+        The extended image at the other azimuth. Migrate it with the same vp0 and the same settings.
+    normalize : bool, default True
+        Divide the "dso" and "image" penalties by the energy of the image.
+    depth : Axis, optional
+        The depths of the image, from 0. By default they are those of `reference`, or else of a gridded `vp0`.
+    lags : int, optional
+        The number of subsurface half-offsets. By default it is that of `reference`, or else 33.
+    band : tuple of two floats or None, default (None, None)
+        The lowest and the highest frequency, in Hz. `migrate_oneway` says more of this and of the next six.
+    frequency : float, optional
+        Filter with a Ricker wavelet of this peak frequency, in Hz.
+    references : int, default 8
+        The most reference media for each parameter that varies along a depth. It must be 2 or more.
+    pad : float, optional
+        The width of the absorbing edges, in the unit of length.
+    periodic : bool, default False
+        Let the line wrap round instead of absorbing at its ends.
+    mirror : bool, default False
+        Add each trace at the opposite offset too, for one-sided data.
+    taper : float, default 0.0
+        The outer fraction of the offsets to fade.
+    double : bool, default False
+        Keep the wavefields in double precision, as a comparison with finite differences needs.
+
+    Returns
+    -------
+    Volume
+        The derivative of the penalty by each parameter at each node, on axes of depth and x. Several parameters lie
+        along a third axis. An update goes against it. The penalty itself is ``header["objective"]``.
+
+    See Also
+    --------
+    wemva_invert : Follow the gradient to a new model.
+
+    Notes
+    -----
+    With :math:`I(m)` the extended image in the model :math:`m`, and :math:`R` the residual image of `image_penalty`,
+
+    .. math::
+
+        \nabla_m J = 2 \left( \frac{\partial I}{\partial m} \right)^T R.
+
+    It is computed by the adjoint state: the residual is continued upward, and correlated at each depth with the
+    wavefield that went down. It is exact for the discrete operator.
+
+    References
+    ----------
+    Li, Y., "Image-guided WEMVA for azimuthal anisotropy".
+
+    Examples
+    --------
+    Eta is 0.1 along one line and 0.3 across it. Starting from 0.1, the gradient is negative, so eta must rise.
+
+    >>> depth = az.Axis(40, 0, 12.5)
+    >>> reflector = az.Volume(1.0 * (depth.values == 400), (depth,))
+    >>> time, offset = az.Axis(250, 0, 0.004), az.Axis(41, -1000, 50.0)
+    >>> along = az.model_oneway(reflector, 2000, eta=0.1, time=time, offset=offset, frequency=15)
+    >>> across = az.model_oneway(reflector, 2000, eta=0.3, time=time, offset=offset, frequency=15)
+    >>> reference = az.migrate_oneway(along, 2000, eta=0.1, depth=depth, lags=17, taper=0.3)
+    >>> gradient = az.wemva_gradient(across, 2000, eta=0.1, reference=reference, taper=0.3)
+    >>> print(np.sign(gradient.data.sum()))
+    -1.0
     """
-    misfit = misfit_of(data, (vp0, eta, delta), parameters, kind, reference, normalize, depth, lags, **settings)
-    objective, gradient = misfit.with_gradient(misfit.engine.model)
-    return misfit.volume(gradient, objective)
-
-
-def _splines(axis: Axis, spacing: float) -> Array:
-    """(sample, node) cubic B-splines. They sum to 1, so bounds on the nodes bound the model."""
-    from scipy.interpolate import BSpline
-
-    length = axis.last - axis.o
-    if spacing >= 2 * length:
-        return np.ones((axis.n, 1))
-    if spacing <= axis.d:
-        return np.eye(axis.n)
-    cells = max(round(length / spacing), 1)
-    return BSpline.design_matrix(np.linspace(0, cells, axis.n), np.arange(-3.0, cells + 4), 3).toarray()
+    settings = Settings(
+        band=band,
+        frequency=frequency,
+        references=references,
+        pad=pad,
+        periodic=periodic,
+        mirror=mirror,
+        taper=taper,
+        double=double,
+    )
+    misfit = misfit_of(
+        data,
+        VtiFields(vp0, eta, delta),
+        parameters=parameters,
+        kind=kind,
+        reference=reference,
+        normalize=normalize,
+        depth=depth,
+        lags=lags,
+        settings=settings,
+    )
+    objective, gradient = misfit.with_gradient(misfit.starting_model)
+    return misfit.as_volume(gradient, objective)
 
 
 def wemva_invert(
@@ -133,95 +153,179 @@ def wemva_invert(
     eta: Field = 0.0,
     delta: Field = 0.0,
     *,
-    iterations: int = 10,
+    iterations: int = defaults.ITERATIONS,
     smooth: tuple[float | None, float | None] = (None, None),
-    bounds: Mapping[str, tuple[float | None, float | None]] | None = None,
+    bounds: Bounds | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
-    **options: Any,
+    parameters: Sequence[str] = (defaults.PARAMETER,),
+    kind: str | None = None,
+    reference: Volume | None = None,
+    normalize: bool = defaults.NORMALIZE,
+    depth: Axis | None = None,
+    lags: int | None = None,
+    band: tuple[float | None, float | None] = (None, None),
+    frequency: float | None = None,
+    references: int = defaults.REFERENCES,
+    pad: float | None = None,
+    periodic: bool = False,
+    mirror: bool = False,
+    taper: float = 0.0,
+    double: bool = False,
 ) -> Volume:
-    """Update the model by L-BFGS on an image penalty. The result is like that of `wemva_gradient`, but is the model.
+    r"""Update a migration model so as to lower an image penalty.
 
     Parameters
     ----------
-    smooth : the spacing in depth and in x of the splines that make up the update; by default a third of the depth
-        and a sixth of the line. Twice an axis's length or more keeps the update constant along it.
-    bounds : by parameter; by default eta in -0.2..1, delta in -0.2..0.5, and vp0 within a factor 1.4 of its start.
-    checkpoint : a file that keeps the progress. A run that is killed, or is given more iterations, goes on from it.
-    options : those of `wemva_gradient`.
+    data : Volume
+        One line, on axes of time, full offset and midpoint.
+    vp0 : float, Volume or Table
+        The starting velocity, in units of length per second: a number, a grid on axes of depth and x, or a gridded
+        model with a column of that name. A grid is interpolated linearly onto the image's.
+    eta, delta : float, Volume or Table, default 0.0
+        The anellipticity and Thomsen's delta, in any of the same forms.
+    iterations : int, default 10
+        The most iterations of L-BFGS.
+    smooth : tuple of two floats or None, default (None, None)
+        The spacing in depth and in x of the splines that make up the update, in the unit of length. None is a third
+        of the depth, or a sixth of the line. Twice an axis's length or more keeps the update constant along it.
+    bounds : mapping from str to (float or None, float or None), optional
+        The least and the greatest value of a parameter, by its name. By default eta lies between -0.2 and 1, delta
+        between -0.2 and 0.5, and vp0 within a factor of 1.4 of its starting range.
+    checkpoint : str or path, optional
+        A file that keeps the progress. A run that is killed, or is given more iterations, goes on from it.
+    parameters : sequence of str, default ("eta",)
+        Which of "vp0", "eta" and "delta" to update. The others are held fixed.
+    kind : {"dso", "image", "match"}, optional
+        The penalty, as in `image_penalty`. By default it is "match" with a `reference`, and "dso" without.
+    reference : Volume, optional
+        The extended image at the other azimuth. Migrate it with the same vp0 and the same settings.
+    normalize : bool, default True
+        Divide the "dso" and "image" penalties by the energy of the image.
+    depth : Axis, optional
+        The depths of the image, from 0. By default they are those of `reference`, or else of a gridded `vp0`.
+    lags : int, optional
+        The number of subsurface half-offsets. By default it is that of `reference`, or else 33.
+    band : tuple of two floats or None, default (None, None)
+        The lowest and the highest frequency, in Hz. `migrate_oneway` says more of this and of the next six.
+    frequency : float, optional
+        Filter with a Ricker wavelet of this peak frequency, in Hz.
+    references : int, default 8
+        The most reference media for each parameter that varies along a depth. It must be 2 or more.
+    pad : float, optional
+        The width of the absorbing edges, in the unit of length.
+    periodic : bool, default False
+        Let the line wrap round instead of absorbing at its ends.
+    mirror : bool, default False
+        Add each trace at the opposite offset too, for one-sided data.
+    taper : float, default 0.0
+        The outer fraction of the offsets to fade.
+    double : bool, default False
+        Keep the wavefields in double precision, as a comparison with finite differences needs.
+
+    Returns
+    -------
+    Volume
+        The updated parameter, on axes of depth and x. Several lie along a third axis, in the order of `parameters`.
+        The final penalty is ``header["objective"]``. If no update lowers it, a warning says so.
+
+    Notes
+    -----
+    The model is the starting one plus cubic B-splines in depth and x,
+
+    .. math::
+
+        m(z, x) = m_0(z, x) + \sum_{i, j} c_{ij} B_i(z) B_j(x).
+
+    L-BFGS-B finds the coefficients :math:`c_{ij}` within the bounds, with the gradients of `wemva_gradient`.
+
+    References
+    ----------
+    Li, Y., "Image-guided WEMVA for azimuthal anisotropy".
+
+    Examples
+    --------
+    Eta is 0.1 along one line and 0.3 across it. The image along the first guides a constant update of the second.
+
+    >>> depth = az.Axis(40, 0, 12.5)
+    >>> reflector = az.Volume(1.0 * (depth.values == 400), (depth,))
+    >>> time, offset = az.Axis(250, 0, 0.004), az.Axis(41, -1000, 50.0)
+    >>> along = az.model_oneway(reflector, 2000, eta=0.1, time=time, offset=offset, frequency=15)
+    >>> across = az.model_oneway(reflector, 2000, eta=0.3, time=time, offset=offset, frequency=15)
+    >>> reference = az.migrate_oneway(along, 2000, eta=0.1, depth=depth, lags=17, taper=0.3)
+    >>> eta = az.wemva_invert(across, 2000, eta=0.1, reference=reference, taper=0.3, smooth=(1e9, 1e9))
+    >>> print(f"{eta.data.mean():.1f}")
+    0.3
     """
+    depth_spacing, x_spacing = smooth
+    require_positive(iterations=iterations)
+    require_within(0, np.inf, **{"smooth[0]": depth_spacing, "smooth[1]": x_spacing})
+    settings = Settings(
+        band=band,
+        frequency=frequency,
+        references=references,
+        pad=pad,
+        periodic=periodic,
+        mirror=mirror,
+        taper=taper,
+        double=double,
+    )
+    misfit = misfit_of(
+        data,
+        VtiFields(vp0, eta, delta),
+        parameters=parameters,
+        kind=kind,
+        reference=reference,
+        normalize=normalize,
+        depth=depth,
+        lags=lags,
+        settings=settings,
+    )
+    update = spline_update(misfit, depth_spacing, x_spacing, bounds or {})
+    journal = Journal(partial(_evaluate, misfit, update), checkpoint, job_digest(misfit, update))
+
+    starting_objective, _ = journal.evaluate(np.zeros(update.size))
+    coefficients = _minimise(journal, update, iterations)
+    objective, _ = journal.evaluate(coefficients)
+    if not objective < starting_objective:
+        warn("no update lowers the penalty, so the model is the starting one")
+    return misfit.as_volume(update.bounded_values(coefficients), objective)
+
+
+def _evaluate(misfit: Misfit, update: SplineUpdate, coefficients: Array) -> tuple[float, Array]:
+    """The penalty of the model that has these spline coefficients, and its gradient by them."""
+    model = misfit.starting_model.copy()
+    model[misfit.wanted] = update.bounded_values(coefficients)
+    objective, gradient = misfit.with_gradient(model)
+    return objective, update.gradient_by_coefficients(coefficients, gradient)
+
+
+def _minimise(journal: Journal, update: SplineUpdate, iterations: int) -> Array:
+    """The spline coefficients that L-BFGS-B reaches from zero."""
     from scipy.optimize import minimize
-    from tqdm import tqdm
 
-    require_positive(niter=iterations)
-    require_within(0, np.inf, smoothz=smooth[0], smoothx=smooth[1])
-    misfit = misfit_of(data, (vp0, eta, delta), **options)
-    engine, names, start = misfit.engine, [NAMES[p] for p in misfit.wanted], misfit.engine.model[misfit.wanted]
-    down, along = (
-        _splines(axis, (axis.last - axis.o) / parts if spacing is None else spacing)
-        for axis, spacing, parts in zip((engine.depth, engine.mesh.midpoint), smooth, (3, 6), strict=True)
-    )
-    limits, unit = np.empty((2, len(names), 1, 1)), np.empty((len(names), 1, 1))
-    for k, name in enumerate(names):
-        usual = _BOUNDS.get(name, (start[k].min() / _VELOCITY_WITHIN, start[k].max() * _VELOCITY_WITHIN))
-        limits[:, k, 0, 0] = [
-            default if given is None else given
-            for given, default in zip((bounds or {}).get(name, (None, None)), usual, strict=True)
-        ]
-        require(
-            (0 if name == "vp0" else -0.5) < limits[0, k] <= start[k].min() and start[k].max() <= limits[1, k],
-            f"the starting {name} must lie within its bounds",
-        )
-        unit[k] = _FIRST_STEP[name] * (start[k].mean() if name == "vp0" else 1)
-    shape = (len(names), along.shape[1], down.shape[1])
-    room = [
-        np.broadcast_to(limit / unit, shape).ravel()
-        for limit in (
-            limits[0] - start.max(axis=(1, 2), keepdims=True),
-            limits[1] - start.min(axis=(1, 2), keepdims=True),
-        )
-    ]
+    # The first trial of L-BFGS-B is the gradient itself. This scale makes its largest term 1, which is one first step.
+    start = np.zeros(update.size)
+    _, first_gradient = journal.evaluate(start)
+    scale = float(np.abs(first_gradient).max()) or 1.0
 
-    def updated(nodes: Array) -> Array:
-        return start + unit * (along @ nodes.reshape(shape) @ down.T)
+    def scaled(coefficients: Array) -> tuple[float, Array]:
+        objective, gradient = journal.evaluate(coefficients)
+        return objective / scale, gradient / scale
 
-    def evaluate(nodes: Array) -> tuple[float, Array]:
-        model, wished = engine.model.copy(), updated(nodes)
-        model[misfit.wanted] = np.clip(wished, *limits)
-        objective, gradient = misfit.with_gradient(model)
-        return objective, (
-            unit * (along.T @ (gradient * np.isclose(model[misfit.wanted], wished, rtol=1e-9)) @ down)
-        ).ravel()
-
-    job = journal.fingerprint(
-        misfit.spectra,
-        misfit.guide,
-        engine.model,
-        down,
-        along,
-        limits,
-        misfit.kind,
-        misfit.normalize,
-        names,
-        engine.mesh,
-        engine.depth,
-        engine.references,
-        engine.mirror,
-        engine.taper,
-    )
-    remembered = journal.journalled(evaluate, checkpoint, job)
-    first, slope = remembered(np.zeros(np.prod(shape)))
-    scale = float(np.abs(slope).max()) or 1.0
-    with tqdm(total=iterations, unit=" iterations", disable=not sys.stderr.isatty(), leave=False) as bar:
+    options = {
+        "maxiter": iterations,
+        "maxls": _MOST_LINE_SEARCH_STEPS,
+        "ftol": _PENALTY_TOLERANCE,
+        "gtol": _GRADIENT_TOLERANCE,
+    }
+    with progress_bar(iterations, "iterations") as advance:
         result = minimize(
-            lambda nodes: tuple(part / scale for part in remembered(nodes)),
-            np.zeros(len(slope)),
+            scaled,
+            start,
             jac=True,
             method="L-BFGS-B",
-            bounds=list(zip(*room, strict=True)),
-            callback=lambda _: bar.update(),
-            options={"maxiter": iterations, "maxls": 6, "ftol": 1e-7, "gtol": 1e-4},
+            bounds=update.coefficient_bounds(),
+            callback=lambda _: advance(),
+            options=options,
         )
-    objective = remembered(result.x)[0]
-    if not objective < first:
-        warn("no update lowers the penalty, so the model is the starting one")
-    return misfit.volume(np.clip(updated(result.x), *limits), objective)
+    return result.x

@@ -1,104 +1,129 @@
-"""The padded midpoint and half-offset grid of double-square-root continuation, and its frequencies."""
+"""The padded grid of midpoints and half-offsets on which sources and receivers are continued together.
+
+A point at midpoint m and half-offset h has its source at m - h and its receiver at m + h. In the Fourier domain their
+wavenumbers are (km - kh) / 2 and (km + kh) / 2.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft
 
 from azaniso.data.axis import Array, Axis
 
+# The two sides of the double square root.
+SOURCE = 0
+RECEIVER = 1
+
+# The padding, in widths of an absorbing edge. Midpoints get twice as much, because what leaks through their edges
+# lands on the far end of the line.
+OFFSET_PADS = 2
+MIDPOINT_PADS = 4
+
+# With more distinct wavenumbers than this they are rounded to an even table, which bounds the cost of the phase shifts.
 _MOST_WAVENUMBERS = 8192
+_WAVENUMBER_DIGITS = 12  # Wavenumbers that agree to this many digits differ only by rounding.
+_POSITIONS_PER_MIDPOINT = 4  # The model is looked up to a quarter of a midpoint step, which keeps its tables short.
+_EDGE_STRENGTH = 3.2  # A stronger edge absorbs more, and reflects more. This one passes 8% in its middle.
 
 
-def _edge_taper(count: int, first: int, end: int) -> Array:
-    """1 from `first` up to `end`, and falling to nothing across the periodic gap between them."""
-    gap, taper = count - (end - first), np.ones(count)
-    taper[(end + np.arange(gap)) % count] = np.exp(
-        -((3.2 * np.sin(np.pi * np.arange(1, gap + 1) / (gap + 1)) ** 2) ** 2) / 4
-    )
+class MeshShape(NamedTuple):
+    midpoints: int
+    offsets: int
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """The distinct values that a quantity has at the sources and receivers, and which of them each point takes."""
+
+    values: Array  # (entry), rising
+    entries: Array  # (side, point), where a side is SOURCE or RECEIVER
+
+
+def _lookup(values: Array, entries: Array) -> Lookup:
+    return Lookup(values, entries.reshape(2, -1).astype(np.int32))
+
+
+def _edge_taper(count: int, first: int, last: int) -> Array:
+    """A factor for each of `count` periodic samples: 1 from `first` to `last`, and dipping in the gap beyond them."""
+    gap = count - (last - first + 1)
+    in_gap = (last + 1 + np.arange(gap)) % count
+    bump = np.sin(np.pi * np.arange(1, gap + 1) / (gap + 1)) ** 2
+    taper = np.ones(count)
+    taper[in_gap] = np.exp(-((_EDGE_STRENGTH * bump) ** 2) / 4)
     return taper
+
+
+def _unwrapped(count: int, first: int, last: int) -> Array:
+    """The signed number of each of `count` periodic samples, with half of the gap on either side of `first` to `last`."""
+    gap = count - (last - first + 1)
+    start = first - gap // 2
+    return (np.arange(count) - start) % count + start
 
 
 @dataclass(frozen=True)
 class Mesh:
-    """Fields are (frequency, midpoint, half-offset), with half-offset 0 first, as an FFT has it."""
+    """Its points run over (midpoint, half-offset). Half-offset 0 comes first and negative ones last, as in an FFT."""
 
     midpoint: Axis
     step: float  # of half-offset
-    reach: tuple[int, int]  # the first and last half-offset that hold data or image, in steps
-    pad: (
-        float  # the width of the absorbing edges; twice that in midpoint, where a leak lands on the far end of the line
-    )
+    first_offset: int  # The half-offsets from this one to the last, in steps, hold data or image.
+    last_offset: int
+    pad: float  # the width of an absorbing edge
     periodic: bool  # in midpoint: nothing is absorbed there, which suits a flat model
-    largest_k: float
+    largest_k: float  # No wave with a larger wavenumber propagates.
 
     @cached_property
-    def shape(self) -> tuple[int, int]:
-        across = fft.next_fast_len(
-            self.reach[1] - self.reach[0] + 1 + 2 * int(np.ceil(self.pad / self.step)), real=True
-        )
-        padded = fft.next_fast_len(self.midpoint.n + 4 * int(np.ceil(self.pad / abs(self.midpoint.d))), real=True)
-        return self.midpoint.n if self.periodic else padded, across
+    def shape(self) -> MeshShape:
+        live_offsets = self.last_offset - self.first_offset + 1
+        offset_pad = int(np.ceil(self.pad / self.step))
+        offsets = fft.next_fast_len(live_offsets + OFFSET_PADS * offset_pad, real=True)
+        if self.periodic:
+            return MeshShape(self.midpoint.n, offsets)
+        midpoint_pad = int(np.ceil(self.pad / abs(self.midpoint.d)))
+        midpoints = fft.next_fast_len(self.midpoint.n + MIDPOINT_PADS * midpoint_pad, real=True)
+        return MeshShape(midpoints, offsets)
+
+    @property
+    def point_count(self) -> int:
+        return self.shape.midpoints * self.shape.offsets
 
     @cached_property
     def taper(self) -> Array:
-        along = _edge_taper(self.shape[0], 0, self.midpoint.n)
-        return along[:, None] * _edge_taper(self.shape[1], self.reach[0], self.reach[1] + 1)
+        """The (midpoint, half-offset) factor by which the edges absorb."""
+        by_midpoint = _edge_taper(self.shape.midpoints, 0, self.midpoint.n - 1)
+        by_offset = _edge_taper(self.shape.offsets, self.first_offset, self.last_offset)
+        return by_midpoint[:, None] * by_offset
 
     @cached_property
     def offset_wavenumbers(self) -> Array:
-        return 2 * np.pi * fft.fftfreq(self.shape[1], self.step)
+        return 2 * np.pi * fft.fftfreq(self.shape.offsets, self.step)
 
     @cached_property
-    def wavenumbers(self) -> tuple[Array, Array]:
-        """The distinct sizes of source and receiver wavenumbers, and (2, point) indices into them."""
-        km = 2 * np.pi * fft.fftfreq(self.shape[0], self.midpoint.d)[:, None]
-        sizes = np.minimum(np.abs([km - self.offset_wavenumbers, km + self.offset_wavenumbers]) / 2, self.largest_k)
-        distinct, index = np.unique(np.round(sizes / self.largest_k, 12), return_inverse=True)
+    def wavenumbers(self) -> Lookup:
+        """The sizes of the source and receiver wavenumbers, for the points of a spectrum."""
+        km = 2 * np.pi * fft.fftfreq(self.shape.midpoints, self.midpoint.d)[:, None]
+        kh = self.offset_wavenumbers
+        sizes = np.abs([km - kh, km + kh]) / 2
+        shares = np.minimum(sizes, self.largest_k) / self.largest_k
+        distinct, entries = np.unique(np.round(shares, _WAVENUMBER_DIGITS), return_inverse=True)
         if len(distinct) > _MOST_WAVENUMBERS:
-            distinct, index = (
-                np.linspace(0, 1, _MOST_WAVENUMBERS),
-                np.rint(sizes / self.largest_k * (_MOST_WAVENUMBERS - 1)),
-            )
-        return distinct * self.largest_k, index.reshape(2, -1).astype(np.int32)
+            distinct = np.linspace(0, 1, _MOST_WAVENUMBERS)
+            entries = np.rint(shares * (_MOST_WAVENUMBERS - 1))
+        return _lookup(distinct * self.largest_k, entries)
 
     @cached_property
-    def positions(self) -> tuple[Array, Array]:
-        """The distinct places of sources and receivers, to a quarter of a midpoint step, and (2, point) indices."""
-
-        def unwrapped(count: int, first: int, last: int) -> Array:
-            start = first - (count - (last - first + 1)) // 2
-            return (np.arange(count) - start) % count + start
-
-        m, h = (
-            unwrapped(self.shape[0], 0, self.midpoint.n - 1)[:, None],
-            unwrapped(self.shape[1], *self.reach) * self.step / self.midpoint.d,
-        )
-        quarters = np.rint(4 * np.array([m - h, m + h]))
-        quarters = np.minimum(
-            quarters % (4 * self.midpoint.n) if self.periodic else np.maximum(quarters, 0), 4 * (self.midpoint.n - 1)
-        )
-        distinct, index = np.unique(quarters, return_inverse=True)
-        return self.midpoint.o + distinct / 4 * self.midpoint.d, index.reshape(2, -1).astype(np.int32)
-
-
-@dataclass(frozen=True)
-class Band:
-    """The frequencies that are continued: bins of an FFT of `length` samples, and the filter on each."""
-
-    length: int
-    bins: Array
-    omega: Array
-    filter: Array
-
-
-def band_of(time: Axis, duration: float, low: float, high: float, ricker: float | None) -> Band:
-    length = fft.next_fast_len(int(max(time.n + max(time.o, 0) / time.d, duration / time.d) * 1.1) + 1, real=True)
-    frequency = fft.rfftfreq(length, time.d)
-    bins = np.flatnonzero((frequency > low) & (frequency < min(high, 0.499 / time.d)))
-    f = frequency[bins]
-    fade = np.minimum((f - low) / (0.1 * (high - low)), 1) * np.minimum((high - f) / (0.25 * (high - low)), 1)
-    shape = np.sin(np.pi / 2 * fade) ** 2 * ((f / ricker) ** 2 * np.exp(1 - (f / ricker) ** 2) if ricker else 1)
-    # Waves in 2-D are half an integral of those from a point; undoing that keeps events zero-phase.
-    return Band(length, bins, 2 * np.pi * f, shape * np.sqrt(1j * f / high) * np.exp(-2j * np.pi * f * time.o))
+    def positions(self) -> Lookup:
+        """The x of the sources and receivers, for the points of a field in space. Those off the line take its ends."""
+        # Both are in midpoint steps.
+        m = _unwrapped(self.shape.midpoints, 0, self.midpoint.n - 1)[:, None]
+        h = _unwrapped(self.shape.offsets, self.first_offset, self.last_offset) * self.step / self.midpoint.d
+        numbers = np.rint(_POSITIONS_PER_MIDPOINT * np.array([m - h, m + h]))
+        if self.periodic:
+            numbers = numbers % (_POSITIONS_PER_MIDPOINT * self.midpoint.n)
+        numbers = np.clip(numbers, 0, _POSITIONS_PER_MIDPOINT * (self.midpoint.n - 1))
+        distinct, entries = np.unique(numbers, return_inverse=True)
+        x = self.midpoint.o + distinct / _POSITIONS_PER_MIDPOINT * self.midpoint.d
+        return _lookup(x, entries)

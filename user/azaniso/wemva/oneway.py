@@ -1,141 +1,11 @@
-"""Modelling and prestack migration with the double-square-root equation, in 2-D VTI media."""
+"""Modelling and prestack depth migration of a line in a VTI medium, by the double-square-root equation."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
-
-from azaniso.data import units
-from azaniso.data.axis import Array, Axis, count_of, padded
-from azaniso.data.errors import require, require_positive, require_within
-from azaniso.data.table import Table
+from azaniso.data.axis import Axis
 from azaniso.data.volume import Volume
-from azaniso.execution.machine import require_memory
-from azaniso.numerics.grids import Field, resampled
-from azaniso.survey.angle_gathers import traces_of
-from azaniso.survey.cmps import time_axis
-from azaniso.wemva.mesh import Mesh, band_of
-from azaniso.wemva.propagator import Propagator
-
-NAMES = ("vp0", "eta", "delta")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """The keywords that all one-way functions share; `migrate_oneway` explains them."""
-
-    band: tuple[float | None, float | None] = (None, None)
-    frequency: float | None = None
-    references: int = 8
-    pad: float | None = None
-    periodic: bool = False
-    mirror: bool = False
-    taper: float = 0.0
-    double: bool = False
-
-
-def _in_unit(axis: Axis, unit: str, label: str, number: int) -> Axis:
-    require(
-        not axis.unit or units.is_length(axis.unit) or number == 3,
-        f'axis {number} is in "{axis.unit}", and must be a length',
-    )
-    require(axis.d > 0 or axis.n == 1, f"d{number}={axis.d:g} must be positive; reverse the axis")
-    factor = units.length_factor(axis.unit, unit) if units.is_length(axis.unit) else 1.0
-    return Axis(axis.n, axis.o * factor, (axis.d or 1.0) * factor, label, unit)
-
-
-def line_axes(axes: Sequence[Axis], labels: Sequence[str]) -> tuple[Axis, ...]:
-    """The three axes of data or of an extended image, with lengths in one unit."""
-    require(count_of(axes[3:]) == 1, f"the input has {len(axes)} axes, and must be one line: {', '.join(labels)}")
-    first, second, third = padded(axes, 3)[:3]
-    require(
-        third.n == 1 or third.label.lower() not in ("cdp", "cmp", "location", "bin") or units.is_length(third.unit),
-        f"axis 3 counts {third.label}s; give it in length, as sfput d3= label3=Midpoint does",
-    )
-    unit = next((units.standard(axis.unit) for axis in (first, second, third) if units.is_length(axis.unit)), "")
-    vertical = time_axis(first) if labels[0] == "Time" else _in_unit(first, unit, "Depth", 1)
-    return vertical, _in_unit(second, unit, labels[1], 2), _in_unit(third, unit, labels[2], 3)
-
-
-def depth_axis(depth: Axis | None, vp0: Field, unit: str) -> Axis:
-    if depth is None:
-        require(isinstance(vp0, Volume | Table), "nz= and dz= are missing; give them, or vp0= as a file")
-        assert isinstance(vp0, Volume | Table)
-        depth = vp0.axes[0]
-    require_positive(nz=depth.n, dz=depth.d)
-    return _in_unit(depth, unit, "Depth", 1)
-
-
-def model_on(depth: Axis, midpoint: Axis, fields: Sequence[Field]) -> Array:
-    """(3, x, depth) vp0, eta and delta."""
-    require_memory(100.0 * depth.n * midpoint.n, "the model")
-    model = np.array([resampled(field, name, (depth, midpoint)) for name, field in zip(NAMES, fields, strict=True)])
-    require(model[0].min() > 0, "vp0= must be positive")
-    require(model[1:].min() > -0.5 and model[1:].max() < 2, "eta= and delta= must lie between -0.5 and 2")
-    units.require_same_scale(depth.last, float(model[0].mean()), "the depths and vp0=")
-    return model
-
-
-def propagator(
-    time: Axis, offset: Axis, midpoint: Axis, depth: Axis, lags: Axis, model: Array, settings: Settings
-) -> Propagator:
-    require(
-        depth.n > 1 and abs(depth.o) < 1e-6 * depth.d,
-        "the depth axis must start at 0 and have two samples or more; pad it",
-    )
-    require_positive(frequency=settings.frequency, fmax=settings.band[1], pad=settings.pad, nref=settings.references)
-    require_within(0, 1, taper=settings.taper)
-    step = offset.d / 2
-    require(
-        np.allclose(lags.values / step, np.rint(lags.values / step), atol=1e-3),
-        "the subsurface offsets must be multiples of half the offset step",
-    )
-    slowest = float((model[0] * np.sqrt(np.minimum((1 + 2 * model[2]) * (1 + 2 * model[1]), 1))).min())
-    # Above the second of these the image would be aliased in depth.
-    high = settings.band[1] or min(
-        0.4 / time.d, float(model[0].min()) / (4 * depth.d), 2.8 * (settings.frequency or np.inf)
-    )
-    low = settings.band[0] or 0.0
-    require_within(0, 0.9 * high, fmin=low)
-    ends = np.rint(np.array([offset.o / 2, offset.last / 2, lags.o, lags.last, 0]) / step).astype(int)
-    reach = (
-        (-int(np.abs(ends).max()), int(np.abs(ends).max())) if settings.mirror else (int(ends.min()), int(ends.max()))
-    )
-    pad = settings.pad or max(10 * slowest / high, 8 * step)
-    mesh = Mesh(midpoint, step, reach, pad, settings.periodic or midpoint.n == 1, 1.5 * 2 * np.pi * high / slowest)
-    require_memory(
-        200.0 * (midpoint.n + (0 if mesh.periodic else 4 * pad / midpoint.d)) * (reach[1] - reach[0] + 2 * pad / step),
-        "the wavefields",
-    )
-    # Long enough that the latest arrival does not wrap round to an early time.
-    duration = np.hypot(2 * depth.last, 2 * step * np.abs(ends).max()) / float(1 / (1 / model[0]).mean(axis=1).max())
-    require_memory(24.0 * midpoint.n * offset.n * max(time.n, duration / time.d), "the data")
-    band = band_of(time, duration, low, high, settings.frequency)
-    require(len(band.bins), "no frequency lies between fmin= and fmax=; widen the band")
-    dtype = np.dtype(np.complex128 if settings.double else np.complex64)
-    return Propagator(
-        time, offset, depth, lags, mesh, band, model, settings.references, settings.mirror, settings.taper, dtype
-    )
-
-
-def migration_of(
-    axes: Sequence[Axis], fields: Sequence[Field], depth: Axis | None, lags: int, settings: Settings
-) -> Propagator:
-    time, offset, midpoint = line_axes(axes, ("Time", "Offset", "Midpoint"))
-    require_positive(nh=lags)
-    depth = depth_axis(depth, fields[0], offset.unit)
-    subsurface = Axis(lags, -(lags // 2) * offset.d / 2, offset.d / 2, "Subsurface half-offset", offset.unit)
-    return propagator(time, offset, midpoint, depth, subsurface, model_on(depth, midpoint, fields), settings)
-
-
-def samples_of(volume: Volume, double: bool) -> Array:
-    """(x, offset, sample), finite."""
-    checked = traces_of(Volume(volume.data, padded(volume.axes, 3)), 2)
-    return volume.data.reshape(checked.shape) if double else checked
-
-
-def image_axes(engine: Propagator) -> tuple[Axis, ...]:
-    return engine.depth, engine.lags, engine.mesh.midpoint
+from azaniso.numerics.grids import Field
+from azaniso.wemva import defaults
+from azaniso.wemva.line import samples_of
+from azaniso.wemva.planning import Settings, VtiFields, plan_migration, plan_modelling
 
 
 def migrate_oneway(
@@ -145,39 +15,102 @@ def migrate_oneway(
     delta: Field = 0.0,
     *,
     depth: Axis | None = None,
-    lags: int = 1,
+    lags: int = defaults.LAGS,
     band: tuple[float | None, float | None] = (None, None),
     frequency: float | None = None,
-    references: int = 8,
+    references: int = defaults.REFERENCES,
     pad: float | None = None,
     periodic: bool = False,
     mirror: bool = False,
     taper: float = 0.0,
 ) -> Volume:
-    """Migrate a line (time, full offset, midpoint) to an extended image (depth, subsurface half-offset, x).
+    r"""Migrate a line of prestack data to an extended image, with the one-way wave equation.
 
     Parameters
     ----------
-    vp0, eta, delta : numbers, (depth, x) grids, or gridded models with such columns.
-    depth : from 0; by default that of `vp0`.
-    lags : the number of subsurface offsets, about 0, at half the step of the data's offsets.
-    band : the frequencies used, in Hz; by default from 0 to where time or depth would be aliased.
-    frequency : filter with a Ricker wavelet of this peak frequency.
-    references : the most reference media for each parameter that varies along a depth; 1 is split-step.
-    pad : the width of the absorbing edges; by default ten of the shortest wavelengths.
-    periodic : let the line wrap round instead, which suits a flat model. A single midpoint stands for such a line.
-    mirror : add each trace at the opposite offset too, by reciprocity, for one-sided data.
-    taper : the outer fraction of the offsets to fade, against the smear that the end of a spread leaves in the image.
+    data : Volume
+        One line, on axes of time, full offset and midpoint. The spread may be split or one-sided.
+    vp0 : float, Volume or Table
+        The vertical velocity, in units of length per second: a number, a grid on axes of depth and x, or a gridded
+        model with a column of that name. A grid is interpolated linearly onto the image's.
+    eta, delta : float, Volume or Table, default 0.0
+        The anellipticity and Thomsen's delta, in any of the same forms.
+    depth : Axis, optional
+        The depths of the image, which must start at 0. By default they are those of a gridded `vp0`.
+    lags : int, default 1
+        The number of subsurface half-offsets. They lie about 0, at half the step of the data's offsets.
+    band : tuple of two floats or None, default (None, None)
+        The lowest and the highest frequency, in Hz. None is 0 for the first. For the second it is where time or depth
+        would be aliased, or where the wavelet of `frequency` ends.
+    frequency : float, optional
+        Filter with a Ricker wavelet of this peak frequency, in Hz.
+    references : int, default 8
+        The most reference media for each parameter that varies along a depth. The cost is the product of their
+        numbers. With 1 this is the split-step method.
+    pad : float, optional
+        The width of the absorbing edges, in the unit of length. By default it is ten of the shortest wavelengths.
+    periodic : bool, default False
+        Let the line wrap round instead of absorbing at its ends, which suits a flat model. A single midpoint always
+        stands for such a line.
+    mirror : bool, default False
+        Add each trace at the opposite offset too, by reciprocity. This is for one-sided data.
+    taper : float, default 0.0
+        The outer fraction of the offsets to fade, from 0 to 1. It lessens the smear that the end of a spread leaves
+        in the image.
+
+    Returns
+    -------
+    Volume
+        The extended image, on axes of depth, subsurface half-offset and x, in the data's unit of length. In the right
+        model its energy focuses at zero subsurface offset.
+
+    See Also
+    --------
+    model_oneway : The adjoint.
+    offset_to_angle : Turn the image into angle gathers.
 
     Notes
     -----
-    Sources and receivers are continued with kz² = (ω / vp0)² (1 - vn² k² / (ω² - 2 eta vn² k²)), by phase shift in
-    reference media, interpolated linearly between them, and a time shift for the local vp0.
+    Sources and receivers are continued downward together, each with the vertical wavenumber of an acoustic VTI medium,
+
+    .. math::
+
+        k_z^2 = \frac{\omega^2}{v_{p0}^2} \left( 1 - \frac{v_n^2 k^2}{\omega^2 - 2 \eta v_n^2 k^2} \right),
+        \qquad v_n^2 = v_{p0}^2 (1 + 2 \delta).
+
+    Each step is a phase shift in reference media, interpolated linearly between them, and a time shift for the local
+    vp0. Amplitudes are not true: there are no transmission factors, and waves past about 80 degrees are faded out.
+
+    References
+    ----------
+    Li, Y., "Image-guided WEMVA for azimuthal anisotropy".
+
+    Examples
+    --------
+    A reflector at 400 m is imaged there, at zero subsurface offset.
+
+    >>> depth = az.Axis(40, 0, 12.5)
+    >>> reflector = az.Volume(1.0 * (depth.values == 400), (depth,))
+    >>> time, offset = az.Axis(250, 0, 0.004), az.Axis(41, -1000, 50.0)
+    >>> data = az.model_oneway(reflector, 2000, eta=0.2, time=time, offset=offset, frequency=15)
+    >>> image = az.migrate_oneway(data, 2000, eta=0.2, depth=depth, lags=9)
+    >>> _, lag, sample = np.unravel_index(image.data.argmax(), image.data.shape)
+    >>> print(depth.values[sample], image.axes[1].values[lag])
+    400.0 0.0
     """
-    engine = migration_of(
-        data.axes, (vp0, eta, delta), depth, lags, Settings(band, frequency, references, pad, periodic, mirror, taper)
+    settings = Settings(
+        band=band,
+        frequency=frequency,
+        references=references,
+        pad=pad,
+        periodic=periodic,
+        mirror=mirror,
+        taper=taper,
+        double=False,
     )
-    return Volume(engine.migrate(engine.spectra(samples_of(data, False))), image_axes(engine))
+    propagator = plan_migration(data.axes, VtiFields(vp0, eta, delta), depth, lags, settings)
+    spectra = propagator.spectra(samples_of(data))
+    return Volume(propagator.migrate(spectra), propagator.image_axes)
 
 
 def model_oneway(
@@ -190,19 +123,78 @@ def model_oneway(
     offset: Axis,
     band: tuple[float | None, float | None] = (None, None),
     frequency: float | None = None,
-    references: int = 8,
+    references: int = defaults.REFERENCES,
     pad: float | None = None,
     periodic: bool = False,
     mirror: bool = False,
     taper: float = 0.0,
 ) -> Volume:
-    """Model a line from an extended image: the adjoint of `migrate_oneway`, which explains the arguments.
+    r"""Model a line of prestack data from an extended image, with the one-way wave equation.
 
-    `offset` holds full offsets, one-sided or split, at twice the step of the image's subsurface offsets.
+    Parameters
+    ----------
+    image : Volume
+        The reflectivity, on axes of depth, subsurface half-offset and x. Depth must start at 0. An ordinary
+        reflectivity has one subsurface offset, 0.
+    vp0 : float, Volume or Table
+        The vertical velocity, in units of length per second: a number, a grid on axes of depth and x, or a gridded
+        model with a column of that name. A grid is interpolated linearly onto the image's.
+    eta, delta : float, Volume or Table, default 0.0
+        The anellipticity and Thomsen's delta, in any of the same forms.
+    time : Axis
+        The times of the data, in seconds.
+    offset : Axis
+        Their full offsets, one-sided or split. The image's subsurface offsets must be multiples of half this step.
+    band : tuple of two floats or None, default (None, None)
+        The lowest and the highest frequency, in Hz. `migrate_oneway` says more of this and of the next six.
+    frequency : float, optional
+        Filter with a Ricker wavelet of this peak frequency, in Hz.
+    references : int, default 8
+        The most reference media for each parameter that varies along a depth.
+    pad : float, optional
+        The width of the absorbing edges, in the unit of length.
+    periodic : bool, default False
+        Let the line wrap round instead of absorbing at its ends.
+    mirror : bool, default False
+        Add each trace at the opposite offset too, for one-sided data.
+    taper : float, default 0.0
+        The outer fraction of the offsets to fade.
+
+    Returns
+    -------
+    Volume
+        Primary reflections, on axes of time, full offset and midpoint, in the image's unit of length.
+
+    Notes
+    -----
+    This is the exact adjoint of `migrate_oneway`, which gives the equation. A wavefield is continued upward, and takes
+    in the image at each depth.
+
+    References
+    ----------
+    Li, Y., "Image-guided WEMVA for azimuthal anisotropy".
+
+    Examples
+    --------
+    At 2000 m/s, a reflector at 400 m arrives at 0.4 s at zero offset, and at 0.5 s at an offset of 600 m.
+
+    >>> depth = az.Axis(40, 0, 12.5)
+    >>> reflector = az.Volume(1.0 * (depth.values == 400), (depth,))
+    >>> time, offset = az.Axis(250, 0, 0.004), az.Axis(41, -1000, 50.0)
+    >>> data = az.model_oneway(reflector, 2000, time=time, offset=offset, frequency=15)
+    >>> arrivals = time.values[data.data[0].argmax(axis=-1)]
+    >>> print(arrivals[np.isin(offset.values, [0, 600])].round(2))
+    [0.4 0.5]
     """
-    depth, lags, midpoint = line_axes(image.axes, ("Depth", "Subsurface half-offset", "Midpoint"))
-    require_positive(nt=time.n, dt=time.d, noffset=offset.n, doffset=offset.d)
-    time, offset = time_axis(time), _in_unit(offset, depth.unit, "Offset", 2)
-    settings = Settings(band, frequency, references, pad, periodic, mirror, taper)
-    engine = propagator(time, offset, midpoint, depth, lags, model_on(depth, midpoint, (vp0, eta, delta)), settings)
-    return Volume(engine.model_data(samples_of(image, False)), (time, offset, midpoint))
+    settings = Settings(
+        band=band,
+        frequency=frequency,
+        references=references,
+        pad=pad,
+        periodic=periodic,
+        mirror=mirror,
+        taper=taper,
+        double=False,
+    )
+    propagator = plan_modelling(image.axes, VtiFields(vp0, eta, delta), time, offset, settings)
+    return Volume(propagator.model_data(samples_of(image)), propagator.data_axes)
