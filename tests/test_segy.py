@@ -12,7 +12,10 @@ def make_segy(path, headers, endian="big", feet=False, samples=None):
     count = max(np.size(values) for values in headers.values())
     samples = np.arange(count * 50, dtype="f4").reshape(count, 50) + 1 if samples is None else samples
     spec = segyio.spec()
-    spec.format, spec.samples, spec.tracecount, spec.endian = 1, 2.0 * np.arange(samples.shape[1]), count, endian
+    spec.format = 1  # IBM floats
+    spec.samples = 2.0 * np.arange(samples.shape[1])
+    spec.tracecount = count
+    spec.endian = endian
     with segyio.create(path, spec) as file:
         file.bin.update(mfeet=2 if feet else 1)
         for k in range(count):
@@ -45,16 +48,16 @@ def test_public_files_open_with_their_coordinates_and_start_time(
     traces, geometry = az.read_segy(shared / "public" / name)
     az.write(tmp_path / "g.rsf", geometry)
     geometry = az.read(tmp_path / "g.rsf")
-    assert traces.data.shape == shape and (traces.axes[0].o, traces.axes[0].d) == (start, step)
+    assert traces.data.shape == shape
+    assert (traces.axes[0].o, traces.axes[0].d) == (start, step)
     for row, expected in ((0, first), (-1, last)):
         assert {key: geometry[key][row] for key in expected} == pytest.approx(expected, abs=0.002)
 
 
 def test_cubes_and_both_byte_orders(shared):
     big, little = (az.read_segy(shared / "public" / name, cube=True)[0] for name in ("f3.sgy", "f3-lsb.sgy"))
-    assert np.array_equal(big.data, segyio.tools.cube(shared / "public/f3.sgy")) and np.array_equal(
-        big.data, little.data
-    )
+    assert np.array_equal(big.data, segyio.tools.cube(shared / "public/f3.sgy"))
+    assert np.array_equal(big.data, little.data)
     assert big.axes[1:] == (az.Axis(18, 875, 1, "Crossline"), az.Axis(23, 111, 1, "Inline"))
     assert az.read_segy(shared / "public/small-ps.sgy", cube=True)[0].data.shape == (4, 3, 2, 10)
 
@@ -68,15 +71,15 @@ def test_little_endian_su(tmp_path):
             "offsets": [36, 114, 116, 240],
         },
     )
-    record["offset"], record["ns"], record["dt"], record["data"] = (
-        [10, 20, 30],
-        257,
-        4000,
-        1.5,
-    )  # 257 reads the same both ways
+    record["offset"] = [10, 20, 30]
+    record["ns"] = 257  # reads the same in both byte orders
+    record["dt"] = 4000
+    record["data"] = 1.5
     record.tofile(tmp_path / "a")
     traces, geometry = az.read_segy(tmp_path / "a")
-    assert traces.axes[0].d == 0.004 and (traces.data == 1.5).all() and geometry["offset"].tolist() == [10, 20, 30]
+    assert traces.axes[0].d == 0.004
+    assert (traces.data == 1.5).all()
+    assert geometry["offset"].tolist() == [10, 20, 30]
 
 
 @pytest.mark.parametrize(
@@ -99,18 +102,20 @@ def test_a_tfile_gives_the_same_geometry(shared, sh):
 @pytest.mark.parametrize("endian", ["big", "little"])
 def test_scalars_feet_moved_bytes_delays_and_dead_traces(tmp_path, endian):
     headers = {
-        71: [0, 10, -100],
-        73: [500, 50, 50000],
-        81: [900, 100, 110000],
-        9: [7, 7, 8],
-        13: 3,
-        109: [0, 4, 0],
-        29: [1, 1, 2],
+        71: [0, 10, -100],  # coordinate scalar
+        73: [500, 50, 50000],  # source x
+        81: [900, 100, 110000],  # receiver x
+        9: [7, 7, 8],  # inline, away from its standard byte
+        13: 3,  # crossline, likewise
+        109: [0, 4, 0],  # delay in ms
+        29: [1, 1, 2],  # the last trace is dead
     }
     traces, geometry = az.read_segy(
         make_segy(tmp_path / "a", headers, endian, feet=True), header_bytes={"inline": 9, "crossline": "13:i4"}
     )
-    assert geometry.unit == "ft" and geometry["x"].tolist() == [400, 500, 600] and geometry["bin"].tolist() == [1, 1, 2]
+    assert geometry.unit == "ft"
+    assert geometry["x"].tolist() == [400, 500, 600]
+    assert geometry["bin"].tolist() == [1, 1, 2]
     assert traces.data[:, :3].tolist() == [[1, 2, 3], [0, 0, 51], [0, 0, 0]]
 
 
@@ -136,11 +141,9 @@ def test_blank_bins_are_found_from_the_coordinates(tmp_path, rotation, jitter):
         origin=(5e5, 6e6),
         jitter=jitter,
     )
-    path = make_segy(
-        tmp_path / "a",
-        {71: -100}
-        | {byte: np.rint(100 * survey[name]) for byte, name in ((73, "sx"), (77, "sy"), (81, "gx"), (85, "gy"))},
-    )
+    station_bytes = {"sx": 73, "sy": 77, "gx": 81, "gy": 85}
+    centimetres = {byte: np.rint(100 * survey[name]) for name, byte in station_bytes.items()}
+    path = make_segy(tmp_path / "a", {71: -100} | centimetres)
     with pytest.warns(az.AzanisoWarning, match="from the coordinates"):
         found = az.read_segy(path)[1]
     assert len(set(zip(found["bin"], survey["bin"], strict=True))) == len(set(survey["bin"])) == len(set(found["bin"]))
@@ -163,13 +166,12 @@ def test_a_volume_keeps_its_axes_and_other_readers_see_them(tmp_path):
     volume = az.Volume(np.arange(30, dtype="f4").reshape(2, 3, 5), axes)
     az.write_segy(tmp_path / "a.sgy", volume)
     back = az.read_segy(tmp_path / "a.sgy")[0]
-    assert back.axes == axes and np.array_equal(back.data, volume.data)
+    assert back.axes == axes
+    assert np.array_equal(back.data, volume.data)
     with segyio.open(tmp_path / "a.sgy") as file:
-        assert (list(file.xlines), list(file.ilines), list(file.samples)) == (
-            [10, 12, 14],
-            [7, 8],
-            [100, 105, 110, 115, 120],
-        )
+        assert list(file.xlines) == [10, 12, 14]
+        assert list(file.ilines) == [7, 8]
+        assert list(file.samples) == [100, 105, 110, 115, 120]
     (tmp_path / "a.sgy").write_bytes((tmp_path / "a.sgy").read_bytes()[:-260])
     with pytest.raises(az.AzanisoError, match="is cut"):
         az.read_segy(tmp_path / "a.sgy")

@@ -12,11 +12,22 @@ the offset vector x,y, sx,sy,gx,gy, cdpx,cdpy, inline and crossline, with scalar
 A header byte counts from 1; add :i2, :i4 or :f4 unless a standard field starts there.
 """
 
+import azaniso
 from azaniso import rsf
-from azaniso.cli.par import number_list
+from azaniso.cli import arguments
 from azaniso.data.errors import require
-from azaniso.io import files, survey
-from azaniso.io.segy import headers
+from azaniso.io import files
+from azaniso.io.segy import defaults
+
+IN_MESSAGES = {
+    'header_bytes["inline"]': "inline=",
+    'header_bytes["crossline"]': "crossline=",
+    'header_bytes["cdpx"]': "cdpx=",
+    'header_bytes["cdpy"]': "cdpy=",
+    'header_bytes["angle"]': "angle=",
+    'header_bytes["azimuth"]': "azimuth=",
+    "the tfile has": "tfile= has",
+}
 
 
 @rsf.program
@@ -28,49 +39,60 @@ def main() -> None:
     depth_step = par.float("dz")  # depth step, where the header is wrong; it is read as thousandths, and holds at most 65.535
     map_axes = par.bool("xy", False)  # make a cube on the axes x and y, from the CDP coordinates; its lines must run along them
     unit = par.string("unit")  # m or ft, where the file does not say or is wrong
-    size = par.string("binsize")  # bin by coordinates, with this size or these two; done unasked if the headers have no bins
+    bin_size = par.string("binsize")  # bin by coordinates, with this size or these two; done unasked if the headers have no bins
     rotation = par.float("rotation")  # direction in which crossline numbers grow, in degrees counter-clockwise from x
-    angle_scale = par.float("anglescale", 1.0)  # degrees for each unit of the angle and azimuth fields
-    moved: dict[str, str | None] = {}
-    moved["inline"] = par.string("inline")  # header byte of the inline number, if not 189
-    moved["crossline"] = par.string("crossline")  # of the crossline number, if not 193
-    moved["cdp"] = par.string("cdp")  # of the CDP number, if not 21
-    moved["offset"] = par.string("offset")  # of the offset, if not 37
-    moved["scalar"] = par.string("scalar")  # of the coordinate scalar, if not 71
-    moved["sx"] = par.string("sx")  # of source x, if not 73
-    moved["sy"] = par.string("sy")  # of source y, if not 77
-    moved["gx"] = par.string("gx")  # of receiver x, if not 81
-    moved["gy"] = par.string("gy")  # of receiver y, if not 85
-    moved["cdpx"] = par.string("cdpx")  # of midpoint x, if not 181
-    moved["cdpy"] = par.string("cdpy")  # of midpoint y, if not 185
-    moved["angle"] = par.string("angle")  # of the reflection angle, for angle gathers
-    moved["azimuth"] = par.string("azimuth")  # of the azimuth, counter-clockwise from x, for angle gathers
+    angle_scale = par.float("anglescale", defaults.ANGLE_SCALE)  # degrees for each unit of the angle and azimuth fields
+    header_bytes: dict[str, str | None] = {}
+    header_bytes["inline"] = par.string("inline")  # header byte of the inline number, if not 189
+    header_bytes["crossline"] = par.string("crossline")  # of the crossline number, if not 193
+    header_bytes["cdp"] = par.string("cdp")  # of the CDP number, if not 21
+    header_bytes["offset"] = par.string("offset")  # of the offset, if not 37
+    header_bytes["scalar"] = par.string("scalar")  # of the coordinate scalar, if not 71
+    header_bytes["sx"] = par.string("sx")  # of source x, if not 73
+    header_bytes["sy"] = par.string("sy")  # of source y, if not 77
+    header_bytes["gx"] = par.string("gx")  # of receiver x, if not 81
+    header_bytes["gy"] = par.string("gy")  # of receiver y, if not 85
+    header_bytes["cdpx"] = par.string("cdpx")  # of midpoint x, if not 181
+    header_bytes["cdpy"] = par.string("cdpy")  # of midpoint y, if not 185
+    header_bytes["angle"] = par.string("angle")  # of the reflection angle, for angle gathers
+    header_bytes["azimuth"] = par.string("azimuth")  # of the azimuth, counter-clockwise from x, for angle gathers
     require((path is None) == ("tfile" in par), "give file=, the SEG-Y or SU file; or else tfile=, with traces as the input")
     require(path or not (depth_step or map_axes), "dz= and xy= need file=; leave them out with tfile=")
-    given = None
-    if "table" in par:
-        table = rsf.Input("table")  # a row for each trace, whose columns take the place of those from the headers
-        given = files.read_table(table)
+    table = rsf.Input("table") if "table" in par else None  # a row for each trace, whose columns take the place of those from the headers
     output = rsf.Output()
 
     if path is None:
-        tfile = rsf.Input("tfile")  # the trace headers that sfsegyread wrote for the input
-        geometry = headers.geometry_of(headers.tfile_fields(tfile.read()), unit or "", given, number_list(size, "binsize"), rotation)
-        source = rsf.Input()
-        require(source.size(1) == geometry.shape[0], f"tfile= has {geometry.shape[0]} headers and there are {source.size(1)} traces")
-        blocks = (block.data for block in survey.map_blocks(lambda block: block, survey.gathers_of(source, 1)))
-        files.write_samples(output, (source.axis(1), *geometry.axes), blocks)
-    else:
-        from azaniso.io.segy.reading import SegyFile
+        from azaniso.io.segy.tfile import read_with_tfile
 
+        tfile = rsf.Input("tfile")  # the trace headers that sfsegyread wrote for the input
+        traces = rsf.Input()
+        geometry = read_with_tfile(
+            arguments.gathers(traces),
+            tfile.read(),
+            table=arguments.table(table),
+            unit=unit,
+            bin_size=arguments.numbers(bin_size, "binsize"),
+            rotation=rotation,
+            output=arguments.sink(output),
+        )
+    else:
         files.protect(path)
-        with SegyFile(path, depth, unit, depth_step) as segy:
-            fields = segy.fields({name: byte for name, byte in moved.items() if byte}, angle_scale)
-            plan, geometry = segy.arranged(headers.geometry_of(fields, segy.unit, given, number_list(size, "binsize"), rotation), cube, map_axes)
-            files.write_samples(output, (segy.axis, *plan.axes), segy.blocks(plan))
-    if "geometry" in par:
-        written = rsf.Output("geometry")  # the geometry table
-        files.write(written, geometry)
+        _, geometry = azaniso.read_segy(
+            path,
+            header_bytes={name: byte for name, byte in header_bytes.items() if byte},
+            table=arguments.table(table),
+            cube=cube,
+            depth=depth,
+            unit=unit,
+            bin_size=arguments.numbers(bin_size, "binsize"),
+            rotation=rotation,
+            angle_scale=angle_scale,
+            depth_step=depth_step,
+            map_axes=map_axes,
+            output=arguments.sink(output),
+        )
+    geometry_output = rsf.Output("geometry") if "geometry" in par else None  # the geometry table
+    arguments.write(geometry_output, geometry)
 
 
 if __name__ == "__main__":

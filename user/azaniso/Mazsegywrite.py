@@ -9,28 +9,26 @@ centimetre. Without geometry= the trace headers come from the axes. Maps and oth
 tables go out as CSV, with sfaztable.
 """
 
+import azaniso
 from azaniso import rsf
-from azaniso.data.errors import require
-from azaniso.io import cmp_survey, files, survey
-from azaniso.io.rsf.output import Destination
+from azaniso.cli import arguments
+from azaniso.data.errors import AzanisoError
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
     path = par.string("file")  # the SEG-Y file to write
-    require(path, "file= is missing; name the SEG-Y file to write")
-    geometry = None
-    if "geometry" in par:
-        traces = rsf.Input("geometry")  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
-        geometry = cmp_survey.read_geometry(traces)
-    source = rsf.Input()
+    if not path:
+        raise AzanisoError("file= is missing; name the SEG-Y file to write")
+    geometry = rsf.Input("geometry") if "geometry" in par else None  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
+    volume = rsf.Input()
 
-    from azaniso.io.segy.writing import write_traces
-
-    traces_in = survey.gathers_of(source, 1)
-    blocks = (block.data for block in survey.map_blocks(lambda block: block, traces_in))
-    write_traces(Destination("file"), blocks, files.all_axes(source), geometry)
+    azaniso.write_segy(
+        path,
+        arguments.gathers(volume),
+        arguments.trace_geometry(geometry),
+    )
 
 
 if __name__ == "__main__":

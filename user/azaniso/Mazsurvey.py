@@ -9,8 +9,9 @@ sx,sy,gx,gy, the offset vector x,y, and the natural bins.
 
 import azaniso
 from azaniso import rsf
-from azaniso.cli.par import number_list
-from azaniso.data.errors import require
+from azaniso.cli import arguments
+from azaniso.data.errors import AzanisoError
+from azaniso.survey import defaults
 
 
 @rsf.program
@@ -18,24 +19,35 @@ def main() -> None:
     par = rsf.Par()
     size = par.string("size")  # extent along and across the receiver lines
     interval = par.float("interval")  # distance between receivers
-    lines = par.float("lines")  # distance between receiver lines
+    line_spacing = par.float("lines")  # distance between receiver lines
     max_offset = par.float("maxoffset")  # each shot is heard out to this distance
     source_interval = par.float("sinterval")  # distance between shots, if different
-    source_lines = par.float("slines")  # distance between source lines, if different
+    source_line_spacing = par.float("slines")  # distance between source lines, if different
     rotation = par.float("rotation", 0.0)  # turn of the survey about its corner, in degrees counter-clockwise
     origin = par.string("origin")  # x and y of that corner; by default 0,0
     midpoints = par.string("midpoints")  # keep only midpoints within x from, x to, y from, y to, measured before turning
     jitter = par.float("jitter", 0.0)  # rms error in the position of each station
-    seed = par.int("seed", 1)  # seed of those errors
+    seed = par.int("seed", defaults.JITTER_SEED)  # seed of those errors
     unit = par.string("unit")  # m, km or ft
-    require(size and interval is not None and lines is not None and max_offset is not None, "give size=, interval=, lines= and maxoffset=")
-    geometry = azaniso.land_survey(
-        number_list(size, "size") or (), interval or 0, lines or 0, max_offset or 0,
-        source_interval=source_interval, source_line_spacing=source_lines, rotation=rotation, origin=number_list(origin, "origin") or (0, 0),
-        midpoints=number_list(midpoints, "midpoints"), jitter=jitter, seed=seed, unit=unit or "",
-    )
+    if not size or interval is None or line_spacing is None or max_offset is None:
+        raise AzanisoError("give size=, interval=, lines= and maxoffset=")
     output = rsf.Output()
-    azaniso.write(output, geometry)
+
+    geometry = azaniso.land_survey(
+        arguments.numbers(size, "size") or (),
+        interval,
+        line_spacing,
+        max_offset,
+        source_interval=source_interval,
+        source_line_spacing=source_line_spacing,
+        rotation=rotation,
+        origin=arguments.numbers(origin, "origin") or defaults.SURVEY_ORIGIN,
+        midpoints=arguments.numbers(midpoints, "midpoints"),
+        jitter=jitter,
+        seed=seed,
+        unit=unit or "",
+    )
+    arguments.write(output, geometry)
 
 
 if __name__ == "__main__":

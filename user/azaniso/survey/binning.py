@@ -1,215 +1,229 @@
-"""Traces sorted into CMP gathers, supergathers, azimuth sectors or offset-vector tiles."""
+"""Traces sorted into CMP gathers, supergathers, azimuth sectors or offset-vector tiles.
 
-from collections.abc import Callable, Iterator, Sequence
+The geometry alone decides where each trace goes: first its bin, then its supergather, then its place within the
+gather. The samples are read only after that, a block at a time.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import require, require_choice, require_positive, require_within
+from azaniso.data.streams import Sink, Source, Written, as_sink, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
-from azaniso.survey.bin_grid import with_bins
-from azaniso.survey.geometry import completed, gathers_in, offset_vectors
-
-_SAMPLES_AT_ONCE = 1 << 23
+from azaniso.survey import defaults
+from azaniso.survey.arrangement import Arrangement, AxisIndex, in_sequence, into_gathers
+from azaniso.survey.bin_grid import EDGE_NUDGE, with_bins
+from azaniso.survey.coverage import fold_map, offset_rose
+from azaniso.survey.geometry import BIN_COLUMNS, completed, gathers_in, offset_vectors
+from azaniso.survey.streaming import collected_traces
+from azaniso.survey.supergathers import supergathers
 
 
 @dataclass(frozen=True)
-class Arrangement:
-    """Input trace `source[k]` goes to output trace `cell[k]`, which rises; traces that share a cell are averaged."""
+class _Sorting:
+    """How the traces are laid out once each has its bin. `bin_traces` explains the fields."""
 
-    source: Array
-    cell: Array
-    axes: tuple[Axis, ...]
-
-    def blocks(self, read: Callable[[Array], Array], length: int) -> Iterator[Array]:
-        """The output, a few traces at a time, from a function that gives input traces by number."""
-        total, step = count_of(self.axes), max(1, _SAMPLES_AT_ONCE // length)
-        for first in range(0, total, step):
-            block = np.zeros((min(step, total - first), length), np.float32)
-            fold = np.zeros(len(block))
-            start, end = np.searchsorted(self.cell, [first, first + step])
-            for part in (slice(k, min(k + step, end)) for k in range(start, end, step)):
-                cells, firsts = np.unique(self.cell[part] - first, return_index=True)
-                traces = read(self.source[part]).astype(np.float32, copy=False)
-                block[cells] += traces if len(cells) == len(traces) else np.add.reduceat(traces, firsts)
-                fold[cells] += np.add.reduceat(traces.any(axis=1).astype(int), firsts)
-            yield block / np.maximum(fold, 1, dtype=np.float32)[:, None]
-
-    def volume(self, traces: Array, first_axis: Axis) -> Volume:
-        data = np.concatenate(list(self.blocks(traces.__getitem__, first_axis.n)))
-        axes = (first_axis, *self.axes)
-        return Volume(data.reshape([axis.n for axis in reversed(axes)]), axes)
+    mode: str
+    sectors: int
+    equal_fold: bool
+    first_azimuth: float
+    tile: Sequence[float] | None
+    regular: bool
+    offset_step: float | None
 
 
-def arrangement(source: Array, cell: Array, axes: Sequence[Axis]) -> Arrangement:
-    order = np.argsort(cell, kind="stable")
-    return Arrangement(source[order], cell[order], tuple(axes))
+def bin_traces(
+    traces: Volume | Source,
+    geometry: Table,
+    *,
+    mode: str = defaults.BINNING_MODE,
+    bin_size: Sequence[float] | None = None,
+    rotation: float | None = None,
+    origin: Sequence[float] | None = None,
+    supergather: Sequence[int] = defaults.SUPERGATHER,
+    step: Sequence[int] = defaults.SUPERGATHER_STEP,
+    sectors: int = defaults.SECTORS,
+    equal_fold: bool = False,
+    first_azimuth: float = 0.0,
+    tile: Sequence[float] | None = None,
+    regular: bool = False,
+    offset_step: float | None = None,
+    output: Sink | None = None,
+    geometry_output: Sink | None = None,
+    fold_output: Sink | None = None,
+    rose_output: Sink | None = None,
+) -> tuple[Volume | Written, Table]:
+    """Sort traces into CMP gathers, supergathers, azimuth sectors or offset-vector tiles.
+
+    Parameters
+    ----------
+    traces : Volume or file from `open_file`
+        The traces, in any order, along axis 1.
+    geometry : Table
+        A row for each trace, with its offset (`x,y`, or `offset`, or `sx,sy,gx,gy`), and its bin or its coordinates.
+        The lengths below are in its unit.
+    mode : str, default "cmp"
+        "cmp" sorts by bin, then offset. "sector" sorts by azimuth sector, then bin, then offset; other functions
+        then treat each sector of a bin as a gather. "ovt" sorts by bin, then offset-vector tile.
+    bin_size : sequence of one or two floats, optional
+        The size of new bins, in the directions in which crossline and inline numbers grow. By default the geometry
+        keeps its bins or, if it has none, they are found from its coordinates.
+    rotation : float, optional
+        The direction in which the crossline numbers of new bins grow, in degrees counter-clockwise from x.
+    origin : sequence of two floats, optional
+        The x and y of the centre of new bin 1,1. By default the centres go where the midpoints crowd.
+    supergather : sequence of one or two ints, default (1,)
+        Join this many crosslines and inlines into each gather. The numbers must be odd.
+    step : sequence of one or two ints, default (1,)
+        Make a gather at every so many crosslines and inlines.
+    sectors : int, default 6
+        The number of azimuth sectors in 180 degrees.
+    equal_fold : bool, default False
+        Give the sectors equal numbers of traces, over the whole survey, rather than equal widths.
+    first_azimuth : float, default 0.0
+        The centre of the first sector, in degrees counter-clockwise from x.
+    tile : sequence of one or two floats, optional
+        The size of an offset-vector tile in x and y, which "ovt" needs. Twice the line spacings give single fold.
+    regular : bool, default False
+        Average the traces into regular gathers. That moves each to the centre of its cell, so it suits data after NMO.
+    offset_step : float, optional
+        The offset step of regular gathers, which "cmp" and "sector" need.
+    output : file from `create_file`, optional
+        Write the traces there, block by block, and return None in their place.
+    geometry_output, fold_output, rose_output : file from `create_file`, optional
+        Also write the new geometry, its `fold_map` and its `offset_rose` there, before any trace is read.
+
+    Returns
+    -------
+    traces : Volume
+        On the axes time and trace. Regular gathers have the axes time, offset and bins; with sectors time, offset,
+        azimuth and bins; and with tiles time, x, y and bins.
+    geometry : Table
+        A row for each sorted trace, before any averaging, with its true offset. It gains `sector` or `tile`, from 1.
+
+    Notes
+    -----
+    The geometry is held in memory, and the traces are not. Those from a pipe are first copied to a scratch file.
+
+    Examples
+    --------
+    Each of these four traces holds its own number.
+
+    >>> traces = az.Volume(np.outer([1, 2, 3, 4], np.ones(10)), (az.Axis(10, 0, 0.004), az.Axis(4)))
+    >>> geometry = az.Table({"bin": [8, 7, 8, 7], "offset": [300, 400, 100, 200]}, unit="m")
+    >>> gathers, geometry = az.bin_traces(traces, geometry)
+    >>> print(gathers.data[:, 0], geometry["bin"], geometry["offset"])
+    [4. 2. 3. 1.] [7. 7. 8. 8.] [200. 400. 100. 300.]
+    """
+    source = volume_source(traces, "traces")
+    time = source.axes[0]
+    sorting = _Sorting(mode, sectors, equal_fold, first_azimuth, tile, regular, offset_step)
+    table = completed(geometry)
+    _check(sorting, table, trace_count=count_of(source.axes[1:]))
+
+    has_bins = any(name in table for name in (*BIN_COLUMNS, "inline"))
+    if bin_size is not None or (not has_bins and "cdpx" in table):
+        table = with_bins(table, bin_size, rotation, origin)
+    numbers = np.arange(table.shape[0])
+    if any(count != 1 for count in (*supergather, *step)):
+        numbers, table = supergathers(table, supergather, step)
+    arrangement, table = _sorted(numbers, table, sorting)
+
+    if geometry_output is not None:
+        _write(table, geometry_output, "geometry_output")
+    if fold_output is not None:
+        _write(fold_map(table), fold_output, "fold_output")
+    if rose_output is not None:
+        _write(offset_rose(table), rose_output, "rose_output")
+
+    def read(wanted: Array) -> Array:
+        read_block = source.reader(wanted, rank=1)
+        return read_block().data
+
+    source.allow_any_order()
+    return collected_traces(arrangement.blocks(read, time.n), (time, *arrangement.axes), output), table
+
+
+def _check(sorting: _Sorting, geometry: Table, trace_count: int) -> None:
+    mode = sorting.mode
+    require_choice("mode", mode, "cmp", "sector", "ovt")
+    rows = geometry.shape[0]
+    require(rows == trace_count, f"geometry= has {rows} rows and there are {trace_count} traces; give a row for each")
+    require(mode == "cmp" or "y" in geometry, f"mode={mode} needs azimuths, and geometry= has offsets alone")
+    if mode == "ovt":
+        has_tile = sorting.tile and min(sorting.tile) > 0
+        require(has_tile, "mode=ovt needs tile=, its size in x and y: twice the line spacings")
+    if sorting.regular:
+        require(mode == "ovt" or sorting.offset_step, "regular=True needs offset_step=, the offset step")
+        require(not sorting.equal_fold, "sectors of equal fold are not regular; remove regular=True or equal_fold=True")
+    require_positive(offset_step=sorting.offset_step)
+
+
+def _write(content: Volume | Table, output: Sink, name: str) -> None:
+    as_sink(output, name).append(content, content.axes)
+
+
+def _sorted(numbers: Array, geometry: Table, sorting: _Sorting) -> tuple[Arrangement, Table]:
+    """Where each trace goes, and the geometry in its new order. Row k of `geometry` is input trace `numbers[k]`."""
+    x, y = offset_vectors(geometry)
+    offset = np.hypot(x, y)
+    location, places = gathers_in(geometry, by_sector=False)
+
+    gather_axes = []
+    if sorting.regular and sorting.mode != "ovt" and sorting.offset_step:
+        gather_axes.append(_centred_cells(offset, sorting.offset_step, "Offset", geometry.unit))
+    if sorting.mode == "sector":
+        sector = sector_numbers(x, y, sorting.sectors, sorting.equal_fold, sorting.first_azimuth)
+        azimuth_axis = Axis(sorting.sectors, sorting.first_azimuth, 180 / sorting.sectors, "Azimuth", "deg")
+        gather_axes.append(AxisIndex(azimuth_axis, sector))
+        geometry = geometry.assign(sector=sector + 1)
+        keys_fastest_first = [offset, location, sector]
+    elif sorting.mode == "ovt" and sorting.tile:
+        in_x = _centred_cells(x, sorting.tile[0], "x", geometry.unit)
+        in_y = _centred_cells(y, sorting.tile[-1], "y", geometry.unit)
+        gather_axes += [in_x, in_y]
+        tile = in_x.index + in_x.axis.n * in_y.index
+        geometry = geometry.assign(tile=tile + 1)
+        keys_fastest_first = [offset, tile, location]
+    else:
+        keys_fastest_first = [offset, location]
+
+    order = np.lexsort(keys_fastest_first)
+    columns = {name: geometry[name][order] for name in geometry}
+    in_order = Table(columns, [Axis(len(order), label="Trace")], geometry.unit)
+    if sorting.regular:
+        return into_gathers(numbers, gather_axes, location, places.axes), in_order
+    return in_sequence(numbers[order], in_order.axes), in_order
+
+
+def _centred_cells(values: Array, step: float, label: str, unit: str) -> AxisIndex:
+    """The shortest axis of cells, centred on multiples of `step`, that holds the values."""
+    cell = np.floor(values / step + 0.5 + EDGE_NUDGE).astype(int)
+    axis = Axis(int(np.ptp(cell)) + 1, float(cell.min() * step), step, label, unit)
+    return AxisIndex(axis, cell - cell.min())
 
 
 def sector_numbers(
     x: Array, y: Array, count: int, equal_fold: bool, first: float = 0.0, survey: tuple[Array, Array] | None = None
 ) -> Array:
-    """From 0. Sectors of equal width are centred on `first`, and those of equal fold start where these would.
+    """The azimuth sector of each offset vector, from 0, among `count` that share 180 degrees.
 
-    The fold is that of the offsets in `survey`, if it is given.
+    The first sector of equal width is centred on `first` degrees, and the first of equal fold starts where that one
+    would. The fold is that of the offset vectors in `survey` if it is given, and else of these.
     """
-    require_within(1, 180, nsector=count)
+    require_within(1, 180, sectors=count)
 
-    def turn_of(east: Array, north: Array) -> Array:
-        return (np.degrees(np.arctan2(north, east)) - first + 90 / count + 1e-9) % 180
+    def past_first_edge(east: Array, north: Array) -> Array:
+        azimuth = np.degrees(np.arctan2(north, east))
+        return (azimuth - first + 90 / count + EDGE_NUDGE) % 180
 
-    turn = turn_of(x, y)
+    angle = past_first_edge(x, y)
     if not equal_fold:
-        return np.minimum(turn * count / 180, count - 1).astype(int)
-    starts = np.quantile(turn_of(*survey) if survey else turn, np.arange(1, count) / count, method="higher")
-    return np.searchsorted(starts, turn, side="right")
-
-
-def _supergathers(table: Table, size: Sequence[int], step: Sequence[int]) -> tuple[Array, Table]:
-    """The input trace of each output trace, and their geometry, with the bin of the supergather's centre."""
-    require(
-        all(n > 0 and n % 2 for n in size) and min(step) > 0,
-        "super= takes odd numbers of bins, and step= positive ones",
-    )
-    location, places = gathers_in(table, by_sector=False)
-    require(places.axes, "geometry= has no bins to join; give binsize=")
-    shape = np.array([axis.n for axis in places.axes])
-    reach, stride = (np.array([values[0], values[-1]][: len(shape)]) for values in (np.array(size) // 2, step))
-    position, first = (
-        np.array(np.unravel_index(location, shape, order="F")).T,
-        np.minimum(stride // 2, (shape - 1) // 2),
-    )
-    sources, centres = [], []
-    for shift in np.ndindex(*(2 * reach + 1)):
-        centre = position + shift - reach
-        kept = np.flatnonzero(((centre >= 0) & (centre < shape) & ((centre - first) % stride == 0)).all(axis=1))
-        sources.append(kept)
-        centres.append(np.ravel_multi_index(tuple(centre[kept].T), shape, order="F"))
-    source, centre = np.concatenate(sources), np.concatenate(centres)
-    place = {
-        {"x": "cdpx", "y": "cdpy"}.get(name, name): values[centre]
-        for name, values in places.coordinates().items()
-        if name != "location"
-    }
-    if len(shape) == 2 or "bin" not in place:
-        place["bin"] = centre + 1.0 if len(shape) == 2 else next(iter(place.values()))
-    return source, Table({name: table[name][source] for name in table} | place, unit=table.unit)
-
-
-def _centred_axis(values: Array, step: float, label: str, unit: str) -> tuple[Array, Axis]:
-    cell = np.floor(values / step + 0.5 + 1e-9).astype(int)
-    return cell - cell.min(), Axis(int(np.ptp(cell)) + 1, float(cell.min() * step), step, label, unit)
-
-
-def plan_binning(
-    geometry: Table,
-    traces: int,
-    mode: str = "cmp",
-    bin_size: Sequence[float] | None = None,
-    rotation: float | None = None,
-    origin: Sequence[float] | None = None,
-    supergather: Sequence[int] = (1,),
-    step: Sequence[int] = (1,),
-    sectors: int = 6,
-    equal_fold: bool = False,
-    first_azimuth: float = 0.0,
-    tile: Sequence[float] | None = None,
-    regular: bool = False,
-    offset_step: float | None = None,
-) -> tuple[Arrangement, Table]:
-    """Where each trace goes, and the geometry of the sorted traces. `bin_traces` explains the arguments."""
-    require_choice("mode", mode, "cmp", "sector", "ovt")
-    table = completed(geometry)
-    require(
-        table.shape[0] == traces,
-        f"geometry= has {table.shape[0]} rows and there are {traces} traces; give a row for each",
-    )
-    require(mode == "cmp" or "y" in table, f"mode={mode} needs azimuths, and geometry= has offsets alone")
-    require(
-        mode != "ovt" or (tile and min(tile) > 0), "mode=ovt needs tile=, its size in x and y: twice the line spacings"
-    )
-    require(not regular or mode == "ovt" or offset_step, "regular=y needs doffset=, the offset step")
-    require(not (regular and equal_fold), "sectors of equal fold are not regular; remove regular=y or equalfold=y")
-    require_positive(doffset=offset_step)
-    unbinned = not any(name in table for name in ("bin", "cdp", "cmp", "inline"))
-    if bin_size is not None or (unbinned and "cdpx" in table):
-        table = with_bins(table, bin_size, rotation, origin)
-    source = np.arange(traces)
-    if max(*supergather, *step) > 1 or min(*supergather, *step) < 1:
-        source, table = _supergathers(table, supergather, step)
-    x, y = offset_vectors(table)
-    location, places = gathers_in(table, by_sector=False)
-    inner: list[tuple[Array, Axis]] = []
-    keys = [np.hypot(x, y), location]
-    if regular and mode != "ovt":
-        inner.append(_centred_axis(np.hypot(x, y), offset_step or 1.0, "Offset", table.unit))
-    if mode == "sector":
-        sector = sector_numbers(x, y, sectors, equal_fold, first_azimuth)
-        inner.append((sector, Axis(sectors, first_azimuth, 180 / sectors, "Azimuth", "deg")))
-        table, keys = table.assign(sector=sector + 1), [*keys, sector]
-    if mode == "ovt" and tile:
-        inner = [_centred_axis(x, tile[0], "x", table.unit), _centred_axis(y, tile[-1], "y", table.unit)]
-        number = inner[0][0] + inner[0][1].n * inner[1][0]
-        table, keys = table.assign(tile=number + 1), [keys[0], number, location]
-    order = np.lexsort(keys)
-    result = Table({name: table[name][order] for name in table}, [Axis(len(order), label="Trace")], table.unit)
-    if not regular:
-        return Arrangement(source[order], np.arange(len(order)), result.axes), result
-    cell = np.ravel_multi_index(
-        [*(index for index, _ in inner), location], [*(axis.n for _, axis in inner), places.count], order="F"
-    )
-    return arrangement(source, cell, (*(axis for _, axis in inner), *places.axes)), result
-
-
-def bin_traces(
-    traces: Volume,
-    geometry: Table,
-    *,
-    mode: str = "cmp",
-    bin_size: Sequence[float] | None = None,
-    rotation: float | None = None,
-    origin: Sequence[float] | None = None,
-    supergather: Sequence[int] = (1,),
-    step: Sequence[int] = (1,),
-    sectors: int = 6,
-    equal_fold: bool = False,
-    first_azimuth: float = 0.0,
-    tile: Sequence[float] | None = None,
-    regular: bool = False,
-    offset_step: float | None = None,
-) -> tuple[Volume, Table]:
-    """Sort traces into gathers, and give them with their new geometry.
-
-    Parameters
-    ----------
-    mode : "cmp" sorts by bin, then offset. "sector" sorts by azimuth sector first, and other programs then treat
-        each sector of a bin as a gather. "ovt" sorts by bin, then offset-vector tile.
-    bin_size, rotation, origin : a new grid: its spacing, its turn in degrees, and the centre of its first bin.
-        By default the geometry's bins are kept, or are found from the coordinates if it has none.
-    supergather, step : join this many bins, crossline and inline, about every `step`th one.
-    sectors, equal_fold, first_azimuth : how many sectors, whether they hold equal numbers of traces rather than
-        equal angles, and the centre of the first.
-    tile : the size of an offset-vector tile in x and y.
-    regular, offset_step : average into regular gathers: time, offset (, azimuth); or time, x, y for tiles. That
-        moves traces to the centres of their cells, so it suits data after NMO.
-    """
-    samples = traces.data.reshape(-1, traces.axes[0].n)
-    plan, table = plan_binning(
-        geometry,
-        len(samples),
-        mode,
-        bin_size,
-        rotation,
-        origin,
-        supergather,
-        step,
-        sectors,
-        equal_fold,
-        first_azimuth,
-        tile,
-        regular,
-        offset_step,
-    )
-    return plan.volume(samples, traces.axes[0]), table
+        return np.minimum(angle * count / 180, count - 1).astype(int)
+    all_angles = past_first_edge(*survey) if survey else angle
+    edges = np.quantile(all_angles, np.arange(1, count) / count, method="higher")
+    return np.searchsorted(edges, angle, side="right")

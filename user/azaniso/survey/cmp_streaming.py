@@ -1,6 +1,6 @@
-"""CMP gathers of any layout as blocks, for `map_blocks`."""
+"""The traces of a survey in blocks: as CMP gathers of any layout for `map_blocks`, or just as they come."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,7 +8,9 @@ from azaniso.data.axis import Array, Axis
 from azaniso.data.streams import Source
 from azaniso.data.volume import Volume
 from azaniso.execution.blocks import even_spans
+from azaniso.execution.progress import with_progress
 from azaniso.survey.cmps import CmpLayout, Cmps, with_traces
+from azaniso.survey.streaming import Survey
 
 
 @dataclass(frozen=True)
@@ -38,3 +40,9 @@ class CmpSurvey:
 
 def _read_block(frame: Cmps, numbers: Array, skip_nan: bool, read_traces: Callable[[], Volume]) -> Cmps:
     return with_traces(frame, numbers, skip_nan, read_traces().data)
+
+
+def trace_blocks(survey: Survey) -> Iterator[Array]:
+    """The (trace, sample) blocks of a survey whose gathers are single traces, with a progress bar."""
+    for block in with_progress(survey.blocks(), len(survey.spans()), "blocks"):
+        yield block.data

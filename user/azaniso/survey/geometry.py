@@ -1,4 +1,10 @@
-"""A geometry table, with a row for each trace, completed from whichever columns it has."""
+"""The geometry table, which has a row for each trace.
+
+`completed` derives the columns that follow from those a user gave, and `gathers_in` groups the traces into gathers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -7,127 +13,202 @@ from azaniso.data.errors import require
 from azaniso.data.table import Table
 from azaniso.survey.places import Places
 
-_ENDS = ("sx", "sy", "gx", "gy")
-_SPARSEST_GRID = {1: 2, 2: 8}  # cells for each occupied one, along a line and over an area
+STATION_COLUMNS = ("sx", "sy", "gx", "gy")  # the source and the receiver (geophone), as SEG-Y names them
+BIN_COLUMNS = ("bin", "cdp", "cmp")  # the first of these that a table has numbers its gathers
+_LINE_COLUMNS = ("crossline", "inline")  # in the order of their axes
+_NEVER_MISSING = ("x", "y", "offset", "bin", "inline", "crossline", "cdp", "sector")
+
+# The most cells that a grid of bins may have for each occupied one. Results are stored for empty bins too, so a
+# sparser survey gets a plain list of its bins. An area is allowed more, since its outline is seldom a rectangle.
+_SPARSEST_LINE = 2
+_SPARSEST_AREA = 8
 
 
 def completed(geometry: Table) -> Table:
-    """With the offset vector `x,y` (receiver minus source), `offset`, and the midpoint `cdpx,cdpy` where they follow."""
+    """The table with all that follows from it: the offset vector `x,y`, `offset`, and the midpoint `cdpx,cdpy`.
+
+    The offset vector is the receiver minus the source.
+    """
     require(isinstance(geometry, Table), f"geometry= must be a Table, not {type(geometry).__name__}")
-    given = {name: geometry[name].ravel() for name in geometry}
-    if "sx" in given and "gx" in given:
-        sx, sy, gx, gy = (given.get(name, 0 * given["sx"]) for name in _ENDS)
-        if "x" not in given:
-            given["x"], given["y"] = gx - sx, gy - sy
-        if "cdpx" not in given:
-            given["cdpx"], given["cdpy"] = (sx + gx) / 2, (sy + gy) / 2
-    if "x" not in given and "offset" in given and "azimuth" in given:
-        given["x"], given["y"] = (given["offset"] * f(np.radians(given["azimuth"])) for f in (np.cos, np.sin))
+    columns = {name: geometry[name].ravel() for name in geometry}
+    if "sx" in columns and "gx" in columns:
+        _add_from_stations(columns)
+    if "x" not in columns and "offset" in columns and "azimuth" in columns:
+        azimuth = np.radians(columns["azimuth"])
+        columns["x"] = columns["offset"] * np.cos(azimuth)
+        columns["y"] = columns["offset"] * np.sin(azimuth)
+
+    has_vectors = "x" in columns and "y" in columns
     require(
-        ("x" in given and "y" in given) or "offset" in given,
-        f"geometry= needs the columns x,y (the offset vector), or offset, or sx,sy,gx,gy; it has {', '.join(given)}",
+        has_vectors or "offset" in columns,
+        f"geometry= needs the columns x,y (the offset vector), or offset, or sx,sy,gx,gy; it has {', '.join(columns)}",
     )
-    if "y" in given and "x" in given:
-        given.setdefault("offset", np.hypot(given["x"], given["y"]))
-    for name in (name for name in ("x", "y", "offset", "bin", "inline", "crossline", "cdp", "sector") if name in given):
-        missing = np.flatnonzero(~np.isfinite(given[name]))
-        require(not len(missing), f"geometry= has no {name} on row {missing[:1].sum() + 1}; fill it in")
-    return Table(given, [Axis(len(given["offset"]), label="Trace")], geometry.unit)
+    if has_vectors and "offset" not in columns:
+        columns["offset"] = np.hypot(columns["x"], columns["y"])
+    for name in _NEVER_MISSING:
+        if name in columns:
+            _require_on_every_row(np.isfinite(columns[name]), name, "fill it in")
+    return Table(columns, [Axis(len(columns["offset"]), label="Trace")], geometry.unit)
+
+
+def _add_from_stations(columns: dict[str, Array]) -> None:
+    """Add the offset vector and the midpoint. The stations of a 2-D line need no y."""
+    zero = 0 * columns["sx"]
+    source_y = columns.get("sy", zero)
+    receiver_y = columns.get("gy", zero)
+    if "x" not in columns:
+        columns["x"] = columns["gx"] - columns["sx"]
+        columns["y"] = receiver_y - source_y
+    if "cdpx" not in columns:
+        columns["cdpx"] = (columns["sx"] + columns["gx"]) / 2
+        columns["cdpy"] = (source_y + receiver_y) / 2
+
+
+def _require_on_every_row(is_known: Array, what: str, advice: str) -> None:
+    first_missing = int(np.argmin(is_known)) if len(is_known) else 0
+    require(is_known.all(), f"geometry= has no {what} on row {first_missing + 1}; {advice}")
 
 
 def offset_vectors(geometry: Table) -> tuple[Array, Array]:
-    return (geometry["x"], geometry["y"]) if "y" in geometry else (geometry["offset"], 0 * geometry["offset"])
+    """The x and y of each offset in a `completed` table. Offsets that have no azimuth are laid along x."""
+    if "y" in geometry:
+        return geometry["x"], geometry["y"]
+    return geometry["offset"], 0 * geometry["offset"]
 
 
-def numbering_axis(numbers: Array, label: str) -> Axis | None:
+def stations_of(geometry: Table) -> Array:
+    """The (trace, 4) coordinates `STATION_COLUMNS` of source and receiver, from a `completed` table."""
+    if "sx" in geometry and "gx" in geometry:
+        zero = 0 * geometry["sx"]
+        stations = np.stack([geometry.columns.get(name, zero) for name in STATION_COLUMNS], axis=-1)
+    else:
+        require(
+            "cdpx" in geometry or "midpoint" in geometry,
+            "geometry= has no coordinates; give sx,sy,gx,gy, or cdpx,cdpy with the offsets",
+        )
+        midpoint_x = geometry["cdpx"] if "cdpx" in geometry else geometry["midpoint"]
+        midpoint_y = geometry["cdpy"] if "cdpy" in geometry else 0 * geometry["offset"]
+        midpoint = np.stack([midpoint_x, midpoint_y], axis=-1)
+        half_offset = np.stack(offset_vectors(geometry), axis=-1) / 2
+        stations = np.concatenate([midpoint - half_offset, midpoint + half_offset], axis=-1)
+    _require_on_every_row(np.isfinite(stations).all(axis=1), "coordinates", "fill them in")
+    return stations
+
+
+@dataclass(frozen=True)
+class _Grouping:
+    """Traces assigned to the cells of some location axes."""
+
+    location: Array  # the cell of each trace, counted with the first axis fastest
+    axes: tuple[Axis, ...]
+    columns_on_axes: Sequence[str] = ()  # the columns of the geometry whose values the axes hold
+
+
+def gathers_in(geometry: Table, by_sector: bool = True) -> tuple[Array, Places]:
+    """The number of each trace's location, and those locations.
+
+    They form a grid, with its empty bins, unless that would be sparse; then the occupied bins are listed.
+    With `by_sector`, each azimuth sector of a bin is a location of its own.
+    """
+    lines = [name for name in _LINE_COLUMNS if name in geometry]
+    bin_columns = [name for name in BIN_COLUMNS if name in geometry]
+    keys = bin_columns[:1] or lines
+    grouping = _grouping(geometry, keys, lines)
+
+    # What the axes do not say of a bin goes with it as columns.
+    identifiers = keys if grouping.columns_on_axes else [*keys, *lines]
+    count = Places(grouping.axes).count
+    columns = {
+        name: _mean_by_location(geometry[name], grouping.location, count)
+        for name in dict.fromkeys([*identifiers, "cdpx", "cdpy"])
+        if name in geometry and name not in grouping.columns_on_axes
+    }
+    if len(grouping.columns_on_axes) == 2:
+        _fill_empty_bins(columns, grouping.axes)
+
+    places = Places(grouping.axes, columns, geometry.unit)
+    if by_sector and "sector" in geometry:
+        return _split_by_sector(grouping.location, places, geometry["sector"])
+    return grouping.location, places
+
+
+def _grouping(geometry: Table, keys: Sequence[str], lines: Sequence[str]) -> _Grouping:
+    """Group the traces by the columns `keys`: on a grid of both `lines`, or along the key, or else as a list."""
+    if not keys:
+        return _Grouping(np.zeros(geometry.shape[0], dtype=int), ())
+    if len(keys) == 1:
+        _, gather = np.unique(geometry[keys[0]], return_inverse=True)
+    else:
+        slowest_first = [geometry[key] for key in reversed(keys)]
+        _, gather = np.unique(slowest_first, axis=1, return_inverse=True)
+        gather = gather.ravel()
+
+    candidates = [lines, keys] if len(lines) == 2 else [keys]
+    for names in candidates:
+        if grid := _on_grid(geometry, names, gather):
+            return grid
+    return _Grouping(gather, (Axis(int(gather.max()) + 1, label="Location"),))
+
+
+def _on_grid(geometry: Table, names: Sequence[str], gather: Array) -> _Grouping | None:
+    """The grid whose axes are these columns; None if it is sparse, or if its cells are not the traces' `gather`s."""
+    axes = []
+    for name in names:
+        label = name.upper() if name in ("cdp", "cmp") else name.capitalize()
+        axis = _numbering_axis(geometry[name], label)
+        if axis is None:
+            return None
+        axes.append(axis)
+
+    occupied = int(gather.max()) + 1
+    sparsest = _SPARSEST_AREA if len(axes) == 2 else _SPARSEST_LINE
+    if Places(tuple(axes)).count > sparsest * occupied:
+        return None
+
+    indices = [_index_on(axis, geometry[name]) for name, axis in zip(names, axes, strict=True)]
+    cell = np.ravel_multi_index(indices, [axis.n for axis in axes], order="F")
+    pairs_of_cell_and_gather = np.unique(cell * occupied + gather)
+    is_one_to_one = len(np.unique(cell)) == occupied == len(pairs_of_cell_and_gather)
+    return _Grouping(cell, tuple(axes), names) if is_one_to_one else None
+
+
+def _numbering_axis(numbers: Array, label: str) -> Axis | None:
     """The shortest regular axis that holds these whole numbers; None if they are not whole."""
     distinct = np.unique(numbers)
     if (distinct != np.rint(distinct)).any():
         return None
     step = int(np.gcd.reduce(np.diff(distinct).astype(np.int64))) or 1
-    return Axis(int((distinct[-1] - distinct[0]) / step) + 1, float(distinct[0]), float(step), label)
+    count = int((distinct[-1] - distinct[0]) / step) + 1
+    return Axis(count, float(distinct[0]), float(step), label)
 
 
-def _mean_by(group: Array, values: Array, count: int) -> Array:
+def _index_on(axis: Axis, numbers: Array) -> Array:
+    return np.rint((numbers - axis.o) / axis.d).astype(int)
+
+
+def _mean_by_location(values: Array, location: Array, count: int) -> Array:
+    """NaN where a location has no traces. The first value is taken out, so that map coordinates keep their digits."""
+    sums = np.bincount(location, values - values[0], count)
+    fold = np.bincount(location, minlength=count)
     with np.errstate(invalid="ignore"):
-        return values[0] + np.bincount(group, values - values[0], count) / np.bincount(group, minlength=count)
-
-
-def gathers_in(geometry: Table, by_sector: bool = True) -> tuple[Array, Places]:
-    """The location of each trace, and those locations: a grid, with its empty bins, unless that would be sparse."""
-    lines = [name for name in ("crossline", "inline") if name in geometry]
-    keys = next(([name] for name in ("bin", "cdp", "cmp") if name in geometry), lines)
-    count = geometry.shape[0]
-    ids = (
-        np.unique([geometry[key] for key in reversed(keys)], axis=1, return_inverse=True)[1].ravel()
-        if len(keys) > 1
-        else np.unique(geometry[keys[0]], return_inverse=True)[1]
-        if keys
-        else np.zeros(count, dtype=int)
-    )
-    occupied = int(ids.max()) + 1
-    axes: tuple[Axis, ...] = (Axis(occupied, label="Location"),) if keys else ()
-    location = ids
-    on_axes: list[str] = []
-    for names in ([lines] if len(lines) == 2 else []) + ([keys] if keys else []):
-        grid = [
-            axis
-            for name in names
-            if (
-                axis := numbering_axis(
-                    geometry[name], name.upper() if name[0] == "c" and len(name) == 3 else name.capitalize()
-                )
-            )
-        ]
-        if len(grid) < len(names) or np.prod([float(axis.n) for axis in grid]) > _SPARSEST_GRID[len(names)] * occupied:
-            continue
-        position = [
-            np.rint((geometry[name] - axis.o) / axis.d).astype(int) for name, axis in zip(names, grid, strict=True)
-        ]
-        cell = np.ravel_multi_index(position, [axis.n for axis in grid], order="F")
-        if len(np.unique(cell)) == occupied == len(np.unique(cell * occupied + ids)):
-            location, axes, on_axes = cell, tuple(grid), names
-            break
-    total = Places(axes).count
-    carried = [
-        name
-        for name in (*dict.fromkeys([*keys, *([] if on_axes else lines)]), "cdpx", "cdpy")
-        if name in geometry and name not in on_axes
-    ]
-    columns = {name: _mean_by(location, geometry[name], total) for name in carried}
-    if len(on_axes) == 2:
-        _fill_empty_bins(columns, axes)
-    if (
-        by_sector
-        and "sector" in geometry
-        and (sectors := numbering_axis(geometry["sector"], "Sector"))
-        and sectors.n > 1
-    ):
-        location = location + total * np.rint((geometry["sector"] - sectors.o) / sectors.d).astype(int)
-        axes, columns = (*axes, sectors), {name: np.tile(values, sectors.n) for name, values in columns.items()}
-    return location, Places(axes, columns, geometry.unit)
+        return values[0] + sums / fold
 
 
 def _fill_empty_bins(columns: dict[str, Array], axes: tuple[Axis, ...]) -> None:
     """An empty bin still has a place on the map, on the plane through the others."""
-    crossline, inline = (grid.ravel() for grid in np.meshgrid(*(np.arange(axis.n) for axis in axes)))
-    design = np.stack([np.ones(len(inline)), crossline, inline], axis=-1)
-    for name in (name for name in ("cdpx", "cdpy") if name in columns):
-        known = np.isfinite(columns[name])
-        columns[name][~known] = design[~known] @ np.linalg.lstsq(design[known], columns[name][known])[0]
+    crossline, inline = np.meshgrid(np.arange(axes[0].n), np.arange(axes[1].n))
+    design = np.stack([np.ones(inline.size), crossline.ravel(), inline.ravel()], axis=-1)
+    for name in ("cdpx", "cdpy"):
+        if name in columns:
+            known = np.isfinite(columns[name])
+            plane, *_ = np.linalg.lstsq(design[known], columns[name][known])
+            columns[name][~known] = design[~known] @ plane
 
 
-def stations_of(geometry: Table) -> Array:
-    """(trace, 4) x and y of source and receiver, from a `completed` table."""
-    if "sx" in geometry and "gx" in geometry:
-        ends = np.stack([geometry[name] if name in geometry else 0 * geometry["sx"] for name in _ENDS], axis=-1)
-    else:
-        middle = next((geometry[name] for name in ("cdpx", "midpoint") if name in geometry), None)
-        require(middle is not None, "geometry= has no coordinates; give sx,sy,gx,gy, or cdpx,cdpy with the offsets")
-        assert middle is not None
-        centre = np.stack([middle, geometry["cdpy"] if "cdpy" in geometry else 0 * geometry["offset"]], axis=-1)
-        half = np.stack(offset_vectors(geometry), axis=-1) / 2
-        ends = np.concatenate([centre - half, centre + half], axis=-1)
-    missing = np.flatnonzero(~np.isfinite(ends).all(axis=1))
-    require(not len(missing), f"geometry= has no coordinates on row {missing[:1].sum() + 1}; fill them in")
-    return ends
+def _split_by_sector(location: Array, places: Places, sector: Array) -> tuple[Array, Places]:
+    """The same locations once for each sector, which becomes their slowest axis."""
+    sectors = _numbering_axis(sector, "Sector")
+    if sectors is None or sectors.n == 1:
+        return location, places
+    columns = {name: np.tile(values, sectors.n) for name, values in places.columns.items()}
+    return location + places.count * _index_on(sectors, sector), Places((*places.axes, sectors), columns, places.unit)

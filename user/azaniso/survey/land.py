@@ -1,4 +1,4 @@
-"""An orthogonal land survey."""
+"""The geometry of an orthogonal land survey, for modelling. Points on the map are complex numbers, x + iy."""
 
 from collections.abc import Sequence
 
@@ -8,16 +8,15 @@ from azaniso.data.axis import Array
 from azaniso.data.errors import require, require_positive, require_within
 from azaniso.data.table import Table
 from azaniso.execution.machine import require_memory
+from azaniso.survey import defaults
 from azaniso.survey.bin_grid import with_bins
 from azaniso.survey.geometry import completed
 
-
-def _stations(length: float, width: float, interval: float, lines: float, first: float, first_line: float) -> Array:
-    along, across = (
-        np.arange(first, length * (1 + 1e-9), interval),
-        np.arange(first_line, width * (1 + 1e-9) + 1e-12, lines),
-    )
-    return (along + 1j * across[:, None]).ravel()
+_BYTES_PER_STATION = 16  # one complex number
+_BYTES_PER_TRACE = 300  # the columns of the geometry, and the working arrays that make them
+# Rounding must not drop a station that lies on the far edge of the survey.
+_PAST_EDGE = 1 + 1e-9
+_PAST_ZERO = 1e-12
 
 
 def land_survey(
@@ -29,63 +28,130 @@ def land_survey(
     source_interval: float | None = None,
     source_line_spacing: float | None = None,
     rotation: float = 0.0,
-    origin: Sequence[float] = (0.0, 0.0),
+    origin: Sequence[float] = defaults.SURVEY_ORIGIN,
     midpoints: Sequence[float] | None = None,
     jitter: float = 0.0,
-    seed: int = 1,
+    seed: int = defaults.JITTER_SEED,
     unit: str = "",
 ) -> Table:
-    """The geometry of a survey whose receiver lines run along x and whose source lines run along y, in shot order.
+    """Lay out a land survey whose receiver lines run along x and whose source lines run along y.
+
+    All lengths are in one unit.
 
     Parameters
     ----------
-    size : the extent along and across the receiver lines.
-    interval, line_spacing : of the receivers; those of the sources are the same unless given.
-    max_offset : each shot is heard out to this distance.
-    rotation, origin : turn the survey by these degrees about its corner, and put the corner here.
-    midpoints : keep only traces with midpoints in x from, x to, y from, y to, measured before turning.
-    jitter, seed : rms random error in each station's position.
+    size : sequence of two floats
+        The extent of the survey along the receiver lines and across them.
+    interval : float
+        The distance between receivers.
+    line_spacing : float
+        The distance between receiver lines.
+    max_offset : float
+        Each shot is recorded by the receivers within this distance.
+    source_interval : float, optional
+        The distance between shots, if it is not `interval`.
+    source_line_spacing : float, optional
+        The distance between source lines, if it is not `line_spacing`.
+    rotation : float, default 0.0
+        Turn the survey about its corner by this many degrees, counter-clockwise.
+    origin : sequence of two floats, default (0.0, 0.0)
+        The x and y of that corner.
+    midpoints : sequence of four floats, optional
+        Keep only the traces whose midpoints lie in a box: x from, x to, y from, y to. It is measured from the corner,
+        before the survey is turned. A small box in the middle gives a few bins of full fold.
+    jitter : float, default 0.0
+        The rms of a random error in the x and in the y of each station.
+    seed : int, default 1
+        The seed of those errors.
+    unit : str, default ""
+        "m", "km" or "ft"; by default it is not stated.
 
     Returns
     -------
-    A row for each trace: `sx,sy,gx,gy`, the offset vector `x,y`, and the natural bins, of half an interval.
+    Table
+        A row for each trace, in shot order: the source `sx,sy`, the receiver `gx,gy`, the offset vector `x,y` and its
+        length `offset`, and the bin as `crossline`, `inline` and `bin`, with its centre `cdpx,cdpy`.
+
+    Notes
+    -----
+    The shots are staggered by half an interval from the receivers in both directions. The midpoints then fall at the
+    centres of the natural bins, which measure half a receiver interval by half a source interval.
+
+    Examples
+    --------
+    >>> survey = az.land_survey((1000, 1000), interval=50, line_spacing=200, max_offset=600, unit="m")
+    >>> fold = az.fold_map(survey)["fold"]
+    >>> print(f"{survey.shape[0]} traces, with a fold of up to {fold.max():.0f}")
+    7144 traces, with a fold of up to 9
     """
     require(len(size) == 2 and len(origin) == 2, "size= and origin= each take x and y")
     require(midpoints is None or len(midpoints) == 4, "midpoints= takes x from, x to, y from, y to")
-    shot_step, shot_lines = source_interval or interval, source_line_spacing or line_spacing
+    source_interval = source_interval or interval
+    source_line_spacing = source_line_spacing or line_spacing
     require_positive(
-        size=min(size), interval=min(interval, shot_step), lines=min(line_spacing, shot_lines), maxoffset=max_offset
+        size=min(size),
+        interval=min(interval, source_interval),
+        line_spacing=min(line_spacing, source_line_spacing),
+        max_offset=max_offset,
     )
     require_within(0, np.inf, jitter=jitter, seed=seed)
-    area = size[0] * size[1]
-    require_memory(16 * area / min(interval * line_spacing, shot_step * shot_lines), "the stations")
-    receivers = _stations(size[0], size[1], interval, line_spacing, 0.0, 0.0)
-    sources = 1j * _stations(size[1], size[0], shot_step, shot_lines, shot_step / 2, interval / 2).conj()
-    pairs, total = [], 0
-    for number, source in enumerate(sources):
-        middle, live = (receivers + source) / 2, np.abs(receivers - source) <= max_offset
-        if midpoints is not None:
-            live &= (
-                (middle.real >= midpoints[0])
-                & (middle.real <= midpoints[1])
-                & (middle.imag >= midpoints[2])
-                & (middle.imag <= midpoints[3])
-            )
-        pairs.append(np.stack([np.full(live.sum(), number), np.flatnonzero(live)]))
-        require_memory(300 * (total := total + live.sum()), "the geometry")
-    require(total, "the survey has no traces; check size=, maxoffset= and midpoints=")
-    shot, receiver = np.concatenate(pairs, axis=1)
-    random, turn, corner = np.random.default_rng(seed), np.exp(1j * np.radians(rotation)), complex(*origin)
-    sources, receivers = (
-        corner + turn * (p + jitter * random.standard_normal((len(p), 2)) @ [1, 1j]) for p in (sources, receivers)
-    )
-    ends = {
+    length, width = size
+    area_per_station = min(interval * line_spacing, source_interval * source_line_spacing)
+    require_memory(_BYTES_PER_STATION * length * width / area_per_station, "the stations")
+
+    receivers = _lines_along_x(length, width, interval, line_spacing, first=0j)
+    # Source lines are laid along x too, and then x and y change places.
+    first_shot = complex(source_interval / 2, interval / 2)
+    sources = 1j * _lines_along_x(width, length, source_interval, source_line_spacing, first_shot).conj()
+    shot, receiver = _recorded_pairs(sources, receivers, max_offset, midpoints)
+
+    random = np.random.default_rng(seed)
+    turn = np.exp(1j * np.radians(rotation))
+    corner = complex(*origin)
+    sources = corner + turn * _jittered(sources, jitter, random)
+    receivers = corner + turn * _jittered(receivers, jitter, random)
+    stations = {
         "sx": sources.real[shot],
         "sy": sources.imag[shot],
         "gx": receivers.real[receiver],
         "gy": receivers.imag[receiver],
     }
-    first = corner + turn * complex(interval / 4, shot_step / 4)
-    return with_bins(
-        completed(Table(ends, unit=unit)), (interval / 2, shot_step / 2), rotation, (first.real, first.imag)
-    )
+    bin_size = (interval / 2, source_interval / 2)
+    first_bin = corner + turn * complex(interval / 4, source_interval / 4)
+    return with_bins(completed(Table(stations, unit=unit)), bin_size, rotation, (first_bin.real, first_bin.imag))
+
+
+def _lines_along_x(length: float, width: float, interval: float, line_spacing: float, first: complex) -> Array:
+    """The stations of parallel lines that fill a rectangle from the `first` station on, line by line."""
+    x = np.arange(first.real, length * _PAST_EDGE, interval)
+    y = np.arange(first.imag, width * _PAST_EDGE + _PAST_ZERO, line_spacing)
+    return (x + 1j * y[:, None]).ravel()
+
+
+def _recorded_pairs(
+    sources: Array, receivers: Array, max_offset: float, midpoints: Sequence[float] | None
+) -> tuple[Array, Array]:
+    """The number of the source and of the receiver of each trace."""
+    spreads = []
+    traces = 0
+    for source in sources:
+        is_live = np.abs(receivers - source) <= max_offset
+        if midpoints is not None:
+            is_live &= _is_inside((receivers + source) / 2, midpoints)
+        spread = np.flatnonzero(is_live)
+        spreads.append(spread)
+        traces += len(spread)
+        require_memory(_BYTES_PER_TRACE * traces, "the geometry")
+    require(traces, "the survey has no traces; check size=, max_offset= and midpoints=")
+    shot = np.repeat(np.arange(len(sources)), [len(spread) for spread in spreads])
+    return shot, np.concatenate(spreads)
+
+
+def _is_inside(points: Array, box: Sequence[float]) -> Array:
+    x_from, x_to, y_from, y_to = box
+    return (points.real >= x_from) & (points.real <= x_to) & (points.imag >= y_from) & (points.imag <= y_to)
+
+
+def _jittered(stations: Array, jitter: float, random: np.random.Generator) -> Array:
+    errors_in_x_and_y = jitter * random.standard_normal((len(stations), 2))
+    return stations + errors_in_x_and_y @ [1, 1j]

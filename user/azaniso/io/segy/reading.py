@@ -1,173 +1,24 @@
-"""Reading SEG-Y and SU."""
+"""Reading SEG-Y and SU as traces and a geometry table."""
 
 import os
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Self
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-import segyio
 
-from azaniso.data import units
-from azaniso.data.axis import Array, Axis, count_of, regular_axis
-from azaniso.data.errors import AzanisoError, require, require_positive, tally, warn
+from azaniso.data.axis import count_of
+from azaniso.data.errors import require
+from azaniso.data.streams import Sink, Written
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory
-from azaniso.io.segy import axes_text, headers
-from azaniso.io.segy.layout import TRACE_HEADER, file_layout
-from azaniso.io.segy.map_axes import on_map_axes
-from azaniso.survey.binning import Arrangement, arrangement
-from azaniso.survey.geometry import gathers_in
-from azaniso.survey.locations import position_in_group
+from azaniso.io.segy import defaults
+from azaniso.io.segy.cube import as_cube
+from azaniso.io.segy.file import SegyFile
+from azaniso.io.segy.headers import geometry_of
+from azaniso.survey.arrangement import Arrangement, in_sequence
+from azaniso.survey.streaming import collected_traces
 
-_DEAD, _DELAY, _INTERVAL, _TIME_SCALAR = 29, 109, 117, 215
-_FINEST_DEPTH_STEP = 0.25  # m or ft; finer than any image, so the header holds whole units
-_SU_OWN = 181  # from this byte on, SU has fields of its own
-
-
-class SegyFile:
-    """An open file, with its vertical `axis` and the `unit` of its coordinates."""
-
-    def __init__(
-        self,
-        path: str | os.PathLike[str],
-        depth: bool = False,
-        unit: str | None = None,
-        depth_step: float | None = None,
-    ) -> None:
-        require_positive(dz=depth_step)
-        require(depth or depth_step is None, "dz= is for samples in depth; add depth=y")
-        self._path = os.fspath(path)
-        self._layout = layout = file_layout(self._path)
-        require(not unit or units.is_length(unit), f"unit={unit} is not a unit of length; use m, km or ft")
-        try:
-            self._file = (segyio.su.open if layout.is_su else segyio.open)(
-                self._path, ignore_geometry=True, endian=layout.order
-            )
-        except (RuntimeError, ValueError, IndexError) as error:
-            raise AzanisoError(f"segyio cannot read {self._path}: {error}") from None
-        binary = {} if layout.is_su else self._file.bin
-        self.unit = units.standard(unit or {1: "m", 2: "ft"}.get(binary.get(segyio.BinField.MeasurementSystem, 0), ""))
-        self.stored = (
-            () if layout.is_su else axes_text.stored_axes(bytes(self._file.text[0]).decode("ascii", "replace"))
-        )
-        if self.stored and count_of(self.stored[1:]) > layout.traces:
-            raise AzanisoError(
-                f"{self._path} is cut: it holds {layout.traces} of its {count_of(self.stored[1:])} traces; copy it again"
-            )
-        step = (int(self.field(_INTERVAL)[0]) % 65536 or binary.get(segyio.BinField.Interval, 0) % 65536) / 1000
-        step = depth_step or step
-        if depth and not (depth_step or self.stored or self.unit == "km") and 0 < step < _FINEST_DEPTH_STEP:
-            warn(f"the depth step is {step:g}, as its header counts thousandths; if it means {1000 * step:g}, give dz=")
-        require(step or self.stored, f"{self._path} states no sample interval; correct its headers")
-        scalar = 0 * self.field(_DELAY) if layout.is_su else self.field(_TIME_SCALAR)
-        delay = self.field(_DELAY) * headers.scale_factor(
-            np.where(np.isin(np.abs(scalar), 10 ** np.arange(5)), scalar, 0)
-        )
-        lag = (delay - delay.min()) / (step or 1)
-        self._lag, self._dead = np.rint(lag).astype(int), self.field(_DEAD) == 2
-        tally(
-            np.abs(lag - self._lag) > 0.01,
-            "traces start between the samples of the others, and were moved to the nearest",
-        )
-        length, scale = len(self._file.samples) + int(self._lag.max()), 1 if depth else 1000
-        self.axis = Axis(
-            length, float(delay.min()) / scale, step / scale, *(("Depth", self.unit) if depth else ("Time", "s"))
-        )
-        if self.stored and self.stored[0].n == length and depth_step is None:
-            self.axis = self.stored[0]
-
-    def field(self, where: int | str) -> Array:
-        """A header word of every trace: a byte number from 1, with :i2, :i4 or :f4 unless it is a standard field."""
-        spelt = re.fullmatch(r"(\d+)(?::(i2|i4|f4))?", str(where))
-        require(
-            spelt and 1 <= int(spelt[1]) <= TRACE_HEADER + 1 - int((spelt[2] or "i2")[1]),
-            f"{where} is no header byte; write it as 189, or 233:f4",
-        )
-        assert spelt
-        byte, layout = int(spelt[1]), self._layout
-        if not spelt[2] and byte in segyio.tracefield.keys.values():
-            return np.asarray(self._file.attributes(byte)[:], dtype=float)
-        word = (">" if layout.order == "big" else "<") + (spelt[2] or ("i4" if byte <= 237 else "i2"))
-        record = np.dtype({"names": ["word"], "formats": [word], "offsets": [byte - 1], "itemsize": layout.trace_bytes})
-        return np.memmap(self._path, record, "r", layout.first_trace)["word"].astype(float)
-
-    def fields(self, moved: Mapping[str, int | str], angle_scale: float) -> dict[str, Array]:
-        unknown = set(moved) - {*headers.FIELDS, "angle", "azimuth"}
-        require(
-            not unknown,
-            f"there is no header field {', '.join(unknown)}; choose from {', '.join(headers.FIELDS)}, angle, azimuth",
-        )
-        standard = {
-            name: byte for name, (byte, _) in headers.FIELDS.items() if byte < _SU_OWN or not self._layout.is_su
-        }
-        found = {name: self.field(byte) for name, byte in {**standard, **moved}.items()}
-        return found | {name: found[name] * angle_scale for name in ("angle", "azimuth") if name in found}
-
-    def traces(self, numbers: Array) -> Array:
-        if len(numbers) and (np.diff(numbers) == 1).all():
-            raw = self._file.trace.raw[int(numbers[0]) : int(numbers[-1]) + 1]
-        else:
-            raw = np.array([self._file.trace[int(k)] for k in numbers])
-        traces = raw.astype(np.float32).reshape(len(numbers), -1)
-        if self._lag.any():
-            shifted = np.zeros((len(numbers), self.axis.n), np.float32)
-            np.put_along_axis(shifted, self._lag[numbers, None] + np.arange(traces.shape[1]), traces, axis=1)
-            traces = shifted
-        traces[self._dead[numbers]] = 0
-        return traces
-
-    def arranged(self, geometry: Table, cube: bool | None, map_axes: bool = False) -> tuple[Arrangement, Table]:
-        """The traces as they are, or on regular axes; and the geometry that goes with that."""
-        if map_axes:
-            require(cube is not False, "xy=y puts the traces on regular axes; leave out cube=n")
-            return _cube(geometry, map_axes=True)
-        numbers = np.arange(self._layout.traces)
-        if cube is not False and len(self.stored) > 1 and count_of(self.stored[1:]) == len(numbers):
-            return Arrangement(numbers, numbers, self.stored[1:]), geometry
-        return (
-            _cube(geometry)
-            if cube or (cube is None and "angle" in geometry)
-            else (Arrangement(numbers, numbers, geometry.axes), geometry)
-        )
-
-    def blocks(self, plan: Arrangement) -> Iterator[Array]:
-        return plan.blocks(self.traces, self.axis.n)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._file.close()
-
-
-def _cube(geometry: Table, map_axes: bool = False) -> tuple[Arrangement, Table]:
-    location, places = gathers_in(geometry)
-    if map_axes:
-        places = on_map_axes(places)
-    names = ["angle", "azimuth"] if "angle" in geometry else ["offset"] if np.ptp(geometry["offset"]) > 0 else []
-    require("angle" not in geometry or "azimuth" in geometry, "angle= needs azimuth=, the byte of the azimuth")
-    distinct = [np.unique(geometry[name], return_inverse=True) for name in names]
-    grid = [
-        regular_axis(values, name.capitalize(), geometry.unit if name == "offset" else "deg")
-        for name, (values, _) in zip(names, distinct, strict=True)
-    ]
-    axes, index = [axis for axis in grid if axis], [inverse for _, inverse in distinct]
-    if len(axes) < len(names) or count_of(axes) * len(np.unique(location)) > 3 * len(location):
-        # Spiral gathers: each must have the same directions in the same order.
-        require("angle" in geometry, "the offsets are not regular; leave out cube=y, and use sfazbin regular=y")
-        index = [position_in_group(location)]
-        axes, first = [Axis(int(index[0].max()) + 1, label="Trace")], np.unique(index[0], return_index=True)[1]
-        same = all(np.allclose(geometry[name], geometry[name][first][index[0]], atol=0.01) for name in names)
-        require(same, "the angle gathers are neither regular nor all alike; bin them to the same directions")
-        geometry = Table({name: geometry[name][first] for name in names}, axes)
-    cell = np.ravel_multi_index([*index, location], [*(axis.n for axis in axes), places.count], order="F")
-    require(
-        len(np.unique(cell)) == len(cell),
-        "several traces share a place in the cube; check inline= and crossline=, or leave out cube=y",
-    )
-    return arrangement(np.arange(len(cell)), cell, (*axes, *places.axes)), geometry
+_BYTES_PER_SAMPLE = 8  # a float, and as much again for working with the traces
 
 
 def read_segy(
@@ -180,32 +31,92 @@ def read_segy(
     unit: str | None = None,
     bin_size: Sequence[float] | None = None,
     rotation: float | None = None,
-    angle_scale: float = 1.0,
+    angle_scale: float = defaults.ANGLE_SCALE,
     depth_step: float | None = None,
     map_axes: bool = False,
-) -> tuple[Volume, Table]:
+    output: Sink | None = None,
+) -> tuple[Volume | Written, Table]:
     """Read a SEG-Y or SU file, in either byte order, as traces and their geometry.
 
     Parameters
     ----------
-    header_bytes : where fields are if not in their standard place, as {"inline": 9, "azimuth": "233:f4"}.
-        Naming `angle` and `azimuth` reads angle gathers.
-    table : a row for each trace, whose columns take the place of the headers'.
-    cube : put the traces on regular axes: (offset, or angle and azimuth,) crossline, inline. It is the default
-        for angle gathers, and for volumes that `write_segy` wrote.
-    depth, unit : the samples are in depth; and the unit of length, where the file does not state it or is wrong.
-    bin_size, rotation : bin by coordinates. That is also done, with sizes from the survey, if no bins are stated.
-    angle_scale : degrees for each unit of the angle and azimuth fields.
-    depth_step : in the unit of length. By default it is the header's interval over 1000, which cannot exceed 65.535.
-    map_axes : make a cube whose location axes are x and y, from the CDP coordinates. Its lines must run along them.
+    path : str or path
+        The file. Its kind and its byte order are found from its contents.
+    header_bytes : mapping, optional
+        Where fields are if not in their standard place, as ``{"inline": 9, "azimuth": "233:f4"}``. Bytes count
+        from 1; add ``:i2``, ``:i4`` or ``:f4`` unless a standard field starts there. The names are `inline`,
+        `crossline`, `cdp`, `offset`, `scalar`, `counit`, `sx`, `sy`, `gx`, `gy`, `cdpx`, `cdpy`, `angle` and
+        `azimuth`. Naming the last two reads angle gathers.
+    table : Table, optional
+        A row for each trace, whose columns take the place of those from the headers.
+    cube : bool, optional
+        Put the traces on regular axes: offset, or angle and azimuth, if they vary; then crossline and inline. By
+        default that is done for angle gathers, and for volumes that `write_segy` wrote.
+    depth : bool, default False
+        The samples are in depth rather than in time.
+    unit : str, optional
+        The unit of length, "m", "km" or "ft", where the file does not state it or is wrong.
+    bin_size : sequence of one or two floats, optional
+        Bin the traces by their coordinates, into bins of this size. If the headers state no bins that is done in
+        any case, with a size found from the survey.
+    rotation : float, optional
+        The direction in which the crossline numbers of those bins grow, in degrees counter-clockwise from x.
+    angle_scale : float, default 1.0
+        The degrees in each unit of the angle and azimuth fields.
+    depth_step : float, optional
+        The depth step, in the unit of length. By default it is the header's interval over 1000, which cannot exceed
+        65.535.
+    map_axes : bool, default False
+        Make a cube whose location axes are x and y, from the CDP coordinates. Its lines must run along them.
+    output : file from `create_file`, optional
+        Write the traces there, block by block, and return None in their place.
+
+    Returns
+    -------
+    traces : Volume
+        On the axes time (in seconds) or depth, and trace; or on those of the cube.
+    geometry : Table
+        A row for each trace of the file: `bin`, `offset` and, as far as the headers give them, the offset vector
+        `x,y`, `sx,sy,gx,gy`, `cdpx,cdpy`, `inline` and `crossline`. For spiral angle gathers it is the `angle` and
+        `azimuth`, in degrees, of the traces of one gather.
+
+    See Also
+    --------
+    write_segy : The way back.
+
+    Notes
+    -----
+    Each trace's coordinate scalar and time scalar are applied. Traces with different delays are put on one axis, and
+    those marked dead are zero. Coordinates in degrees are left out.
+
+    Examples
+    --------
+    >>> traces = az.Volume(np.ones((2, 50)), (az.Axis(50, 0, 0.004, "Time", "s"), az.Axis(2)))
+    >>> stations = az.Table({"sx": [100, 50], "sy": 0, "gx": [400, 450], "gy": [400, 0]}, unit="m")
+    >>> az.write_segy("two.sgy", traces, stations.assign(bin=7))
+    >>> traces, geometry = az.read_segy("two.sgy")
+    >>> print(traces.axes[0].d, geometry["offset"], geometry.unit)
+    0.004 [500. 400.] m
     """
     with SegyFile(path, depth, unit, depth_step) as file:
-        geometry = headers.geometry_of(
-            file.fields(header_bytes or {}, angle_scale), file.unit, table, bin_size, rotation
-        )
-        plan, geometry = file.arranged(geometry, cube, map_axes)
-        require_memory(8 * file.axis.n * count_of(plan.axes), f"reading {path}")
-        axes = (file.axis, *plan.axes)
-        return Volume(
-            np.concatenate(list(file.blocks(plan))).reshape([axis.n for axis in reversed(axes)]), axes
-        ), geometry
+        fields = file.geometry_fields(header_bytes or {}, angle_scale)
+        geometry = geometry_of(fields, file.unit, table, bin_size, rotation)
+        arrangement, geometry = _arranged(file, geometry, cube, map_axes)
+        axes = (file.axis, *arrangement.axes)
+        if output is None:
+            require_memory(_BYTES_PER_SAMPLE * count_of(axes), f"reading {path}")
+        return collected_traces(arrangement.blocks(file.traces, file.axis.n), axes, output), geometry
+
+
+def _arranged(file: SegyFile, geometry: Table, cube: bool | None, map_axes: bool) -> tuple[Arrangement, Table]:
+    """The traces as they are, or on regular axes; and the geometry that goes with that."""
+    if map_axes:
+        require(cube is not False, "map_axes=True puts the traces on regular axes; leave out cube=False")
+        return as_cube(geometry, map_axes=True)
+    numbers = np.arange(file.trace_count)
+    stored_axes = file.stored_axes[1:]
+    if cube is not False and stored_axes and count_of(stored_axes) == file.trace_count:
+        return in_sequence(numbers, stored_axes), geometry
+    if cube or (cube is None and "angle" in geometry):
+        return as_cube(geometry, map_axes=False)
+    return in_sequence(numbers, geometry.axes), geometry
