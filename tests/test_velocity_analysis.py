@@ -22,7 +22,8 @@ def elliptical_gather(x, y, noise=0.0, seed=0, events=ELLIPSES):
 
 def scattered(count, reach=1.8, seed=0):
     random = np.random.default_rng(seed)
-    radius, turn = reach * np.sqrt(random.random(count)), random.uniform(0, 2 * np.pi, count)
+    radius = reach * np.sqrt(random.random(count))
+    turn = random.uniform(0, 2 * np.pi, count)
     return radius * np.cos(turn), radius * np.sin(turn)
 
 
@@ -39,7 +40,8 @@ def peak_times(gather, t0, reach=0.04):
 
 def test_two_point_times_are_stationary_times_of_the_christoffel_equation():
     earth = az.preset("table1")
-    x, y = np.array([0.0, 1.5, -3.0]), np.array([0.0, 2.0, 5.0])
+    x = np.array([0.0, 1.5, -3.0])
+    y = np.array([0.0, 2.0, 5.0])
     found = reflection_times(layers_of(layer_table(earth, ""), ""), np.zeros(3, int), x, y)[:, -1]
     for time, offset in zip(found, np.stack([x, y], -1), strict=True):
         best = minimize(
@@ -75,21 +77,24 @@ def test_picks_fall_between_the_nodes_and_flatten_the_gather():
     gather = az.model_cmp_gathers(earth, offset=az.Axis(60, 0, 60), noise=0.05)
     scan = az.semblance_scan(gather, velocity=az.Axis(30, 1800, 20), eta=az.Axis(11, 0, 0.03), formula="generalized")
     picks = az.pick_velocities(scan)
-    assert picks["vnmo"][375] == pytest.approx(2000 * 1.06**0.5, rel=0.003) and picks["eta"][375] == pytest.approx(
-        0.14 / 1.06, abs=0.008
-    )
+    at_event = 375  # the sample at 1.5 s
+    assert picks["vnmo"][at_event] == pytest.approx(2000 * 1.06**0.5, rel=0.003)
+    assert picks["eta"][at_event] == pytest.approx(0.14 / 1.06, abs=0.008)
     assert np.abs(peak_times(az.nmo_correct(gather, picks, formula="generalized"), 1.5) - 1.5).max() < 0.004
 
 
 def test_semblance_is_that_of_its_definition_for_one_gather_and_for_many():
     random = np.random.default_rng(0)
-    data, offsets = random.standard_normal((19, 10, 200)).astype("f4"), az.Axis(10, 0.1, 0.1)
+    data = random.standard_normal((19, 10, 200)).astype("f4")
+    offsets = az.Axis(10, 0.1, 0.1)
     data[3, 4] = 0
     options = {"velocity": az.Axis(3, 2.0, 0.5), "eta": az.Axis(2, 0, 0.1), "window": 0.008, "stretch": 0}
     many = az.semblance_scan(az.Volume(data, (az.Axis(200, 0, 0.004), offsets, az.Axis(19))), **options).data
     one = az.semblance_scan(az.Volume(data[3], (az.Axis(200, 0, 0.004), offsets)), **options).data
     np.testing.assert_allclose(many[3], one, atol=1e-5)
-    t0, square = np.array([[0.396], [0.4], [0.404]]), (offsets.values / 2.5) ** 2
+    # By hand, for 2.5 km/s and eta 0.1, over the window about 0.4 s. Nine of the traces are live.
+    t0 = np.array([[0.396], [0.4], [0.404]])
+    square = (offsets.values / 2.5) ** 2
     times = np.sqrt(t0**2 + square - 0.2 * square**2 / (t0**2 + 1.2 * square))
     samples = np.array([np.interp(times[:, j], 0.004 * np.arange(200), data[3, j]) for j in range(10)])
     assert one[1, 1, 100] == pytest.approx((samples.sum(axis=0) ** 2).sum() / (9 * (samples**2).sum()), rel=0.01)
@@ -100,14 +105,17 @@ def test_eta_has_a_low_weight_and_a_warning_at_short_offsets():
     scan = az.semblance_scan(az.model_cmp_gathers(earth, offset=az.Axis(40, 0, 0.045), noise=0.1))
     with pytest.warns(az.AzanisoWarning, match="1 of 2 picks have offset/depth under 1.3"):
         picks = az.pick_velocities(scan, times=az.exact_effective(earth)["t0"])
-    assert picks["eta_weight"][0] > 0.7 and picks["eta_weight"][1] < 0.1 < picks["weight"][1]
+    assert picks["eta_weight"][0] > 0.7
+    assert picks["eta_weight"][1] < 0.1
+    assert picks["weight"][1] > 0.1
 
 
 def test_the_field_gather(shared, sh):
-    sh(f"sfazsegy file={shared}/public/cdp700.su geometry=g.rsf >t.rsf; <t.rsf sfazscan geometry=g.rsf >s.rsf")
-    sh(
-        "<s.rsf sfazvpick times=0.82,0.916,1.086,1.446 >p.rsf; <s.rsf sfazvpick >all.rsf; <t.rsf sfaznmo geometry=g.rsf velocity=all.rsf >f.rsf"
-    )
+    sh(f"sfazsegy file={shared}/public/cdp700.su geometry=g.rsf >t.rsf")
+    sh("<t.rsf sfazscan geometry=g.rsf >s.rsf")
+    sh("<s.rsf sfazvpick times=0.82,0.916,1.086,1.446 >p.rsf")
+    sh("<s.rsf sfazvpick >all.rsf")
+    sh("<t.rsf sfaznmo geometry=g.rsf velocity=all.rsf >f.rsf")
     np.testing.assert_allclose(az.read(sh / "p.rsf")["vnmo"].ravel(), FIELD_PEAKS[:, 1], rtol=0.03)
     flat = az.read(sh / "f.rsf").data
     for sample in np.rint(FIELD_PEAKS[:, 0] / 0.002).astype(int):
@@ -119,10 +127,10 @@ def test_the_field_gather(shared, sh):
 def assert_ellipses(found, velocity, azimuth):
     np.testing.assert_allclose([found["vslow"].ravel(), found["vfast"].ravel()], ELLIPSES.T[1:3], rtol=velocity)
     np.testing.assert_allclose(found["azimuth"].ravel()[:2], ELLIPSES[:2, 3], atol=azimuth)
-    assert (
-        np.isnan(found["azimuth"].ravel()[2])
-        and found["reliability"].ravel()[2] == 0 < found["reliability"].ravel()[0] - 0.5
-    )
+    assert found["reliability"].ravel()[0] > 0.5
+    # The last event is a circle.
+    assert np.isnan(found["azimuth"].ravel()[2])
+    assert found["reliability"].ravel()[2] == 0
 
 
 @pytest.mark.parametrize("velocity", ["", "velocity=2.3", "velocity=v.csv moveout=hyperbolic"])
@@ -151,25 +159,24 @@ def test_an_irregular_gather_of_fold_120_with_noise_and_dead_traces(seed):
 def test_unsorted_bins_of_varying_fold_with_an_empty_one(sh):
     x, y = scattered(500)
     bins = np.random.default_rng(1).choice([11, 12, 14, 15], 500, p=[0.5, 0.3, 0.19, 0.01])
-    az.write(sh / "t.rsf", elliptical_gather(x, y)), az.write(sh / "g.csv", az.Table({"x": x, "y": y, "bin": bins}))
-    assert (
-        "6 of 15 events could not be measured"
-        in sh("cat t.rsf | sfazvvaz geometry=g.csv times=0.8,1.2,1.7 >e.rsf").stderr
-    )
+    az.write(sh / "t.rsf", elliptical_gather(x, y))
+    az.write(sh / "g.csv", az.Table({"x": x, "y": y, "bin": bins}))
+    done = sh("cat t.rsf | sfazvvaz geometry=g.csv times=0.8,1.2,1.7 >e.rsf")
+    assert "6 of 15 events could not be measured" in done.stderr
     found = az.read(sh / "e.rsf")
-    assert (
-        found.axes[1] == az.Axis(5, 11, 1, "Bin")
-        and np.isnan(found["vslow"][[2, 4]]).all()
-        and not found["reliability"][2].any()
-    )
+    assert found.axes[1] == az.Axis(5, 11, 1, "Bin")
+    assert np.isnan(found["vslow"][[2, 4]]).all()  # bin 13 is empty, and bin 15 nearly so
+    assert not found["reliability"][2].any()
     np.testing.assert_allclose(found["vslow"][[0, 1, 3]], [ELLIPSES[:, 1]] * 3, rtol=0.003)
     sh("cat t.rsf | sfaznmo geometry=g.csv velocity=e.rsf >f.rsf")
     assert np.abs(peak_times(az.read(sh / "f.rsf"), 1.2) - 1.2).max() < 0.001
 
 
 def test_time_gathers_lead_to_interval_ellipses_and_an_orthorhombic_model():
-    earth, side = az.preset("table1"), az.Axis(25, -4.8, 0.4)
-    gather, true = az.model_cmp_gathers(earth, offset=side, y=side), az.exact_effective(earth)
+    earth = az.preset("table1")
+    side = az.Axis(25, -4.8, 0.4)
+    gather = az.model_cmp_gathers(earth, offset=side, y=side)
+    true = az.exact_effective(earth)
     found = az.fit_vvaz(gather, times=true["t0"], velocity=3.0, max_ratio=2)
     for name, limit in (("v2h", 0.002), ("v2l", 0.002), ("v4bar", 0.012), ("v4h", 0.012), ("v4l", 0.012)):
         np.testing.assert_allclose(found[name], true[name], rtol=limit)
@@ -179,18 +186,20 @@ def test_time_gathers_lead_to_interval_ellipses_and_an_orthorhombic_model():
     layers = az.fit_vvaz(gather, times=true["t0"], velocity=3.0, interval=True)
     np.testing.assert_allclose(layers["vslow"], 3 * np.sqrt(1 + 2 * earth["delta2"]), rtol=0.005)
     near = az.model_cmp_gathers(earth, offset=az.Axis(9, -2.8, 0.7), y=az.Axis(9, -2.8, 0.7))
-    eight, ellipse = (
-        np.abs(peak_times(az.nmo_correct(near, table), 2.0, 0.1) - 2).max()
-        for table in (true, true.select("t0", "v2h", "v2l", "psi2l"))
-    )
-    assert eight < ellipse / 8
+
+    def residual_moveout(table):
+        return np.abs(peak_times(az.nmo_correct(near, table), 2.0, 0.1) - 2).max()
+
+    assert residual_moveout(true) < residual_moveout(true.select("t0", "v2h", "v2l", "psi2l")) / 8
 
 
 def test_under_water_at_long_offsets():
     earth = az.Table(
         {"thickness": [0.3, 0.5], "vp0": [1.5, 2.8], "delta1": [0, 0.06], "eps1": [0, 0.06], "azimuth": 70}
     )
-    geometry, true = az.Table(dict(zip("xy", scattered(200, 2.0), strict=True))), az.exact_effective(earth)
+    x, y = scattered(200, 2.0)
+    geometry = az.Table({"x": x, "y": y})
+    true = az.exact_effective(earth)
     found = az.fit_vvaz(az.model_cmp_gathers(earth, geometry=geometry), times=true["t0"], geometry=geometry)
     np.testing.assert_allclose([found["vslow"], found["vfast"]], [true["v2l"], true["v2h"]], rtol=0.003)
 
@@ -201,7 +210,8 @@ def test_under_water_at_long_offsets():
 )
 def test_inverse_nmo_undoes_nmo(velocity):
     x, y = scattered(40, 1.2)
-    gather, geometry = elliptical_gather(x, y), az.Table({"x": x, "y": y})
+    gather = elliptical_gather(x, y)
+    geometry = az.Table({"x": x, "y": y})
     flat = az.nmo_correct(gather, velocity, geometry=geometry)
     assert np.abs(flat.data - gather.data).max() > 0.5
     np.testing.assert_allclose(
@@ -217,7 +227,9 @@ def test_stretch_mute_half_offsets_and_velocities_between_cdps():
     halves = az.Volume(gathers.data, (TIME, az.Axis(30, 0, 0.05), az.Axis(3, 100, 5, "CDP")))
     flat = az.nmo_correct(halves, az.Table({"cdp": [100, 110], "t0": 1, "vnmo": [2, 2.4]}), half=True, stretch=0.5)
     assert np.abs(peak_times(flat, 1.0) - 1).max() < 0.0005
-    assert flat.data[0, :22, 250].all() and not flat.data[0, 23:, 250].any()  # t / t0 = 1.5 at 2.236 km
+    # The mute begins where t / t0 = 1.5, at 2.236 km.
+    assert flat.data[0, :22, 250].all()
+    assert not flat.data[0, 23:, 250].any()
     np.testing.assert_allclose(az.stack_gathers(flat).data[:, 250], 1, atol=0.05)
     with pytest.raises(az.AzanisoError, match="same unit"):
         az.nmo_correct(gathers, 2200.0)

@@ -1,4 +1,8 @@
-"""CMP gathers of any layout, as runs of traces with their offsets."""
+"""CMP gathers of any layout, as runs of traces with their offsets.
+
+`cmp_layout` reads the axes of a file, and its geometry table if it has one. The `CmpLayout` that it returns says which
+traces belong to each gather, without holding any. A `Cmps` is a block of those gathers with their samples.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,6 +20,9 @@ from azaniso.survey.geometry import completed, gathers_in, offset_vectors
 from azaniso.survey.places import Places
 
 _ORDER = "CMP gathers are time, offset, CMP; or time, x, y, CMP; or time, trace with geometry="
+_NOT_OFFSET_LABELS = ("trace", "angle", "azimuth", "crossline", "inline", "cdp", "cmp", "bin")
+_LOCATION_WORDS = {"cmp", "cdp", "midpoint", "bin", "location", "crossline", "inline"}
+_LONGEST_TIME_STEP = 0.2  # seconds; a longer one is in milliseconds, or has been left at RSF's default of 1
 
 
 @dataclass(frozen=True)
@@ -23,137 +30,199 @@ class Cmps:
     """A block of gathers. Gather i has the traces from `starts[i]` up to `starts[i + 1]`."""
 
     time: Axis
-    traces: Array
-    x: Array
+    traces: Array  # (trace, time) float32
+    x: Array  # (trace,) the full offset vector
     y: Array
-    starts: Array
+    starts: Array  # (gather + 1,)
     places: Places
     alike: bool  # all gathers have the same offsets
 
     def gather(self, i: int) -> slice:
+        """The traces of gather i."""
         return slice(int(self.starts[i]), int(self.starts[i + 1]))
+
+    def offsets(self, i: int) -> Array:
+        """The length of each offset in gather i."""
+        gather = self.gather(i)
+        return np.hypot(self.x[gather], self.y[gather])
 
 
 def with_traces(frame: Cmps, numbers: Array, skip_nan: bool, traces: Array) -> Cmps:
-    """`numbers` are those of the traces in their file."""
+    """A `CmpLayout.frame` with its traces, checked for NaN. Their `numbers` in the file serve to name a bad one."""
     if len(numbers):
-        traces = traces_of(Volume(traces, (frame.time, Axis(len(numbers)))), 2, skip_nan, numbers)[0]
+        as_one_gather = Volume(traces, (frame.time, Axis(len(numbers))))
+        traces = traces_of(as_one_gather, 2, skip_nan, numbers)[0]
     return replace(frame, traces=traces.astype(np.float32, copy=False))
 
 
 @dataclass(frozen=True)
 class CmpLayout:
-    """`x` and `y` are full offsets: of one gather where they are regular, and else of each trace, as is `location`."""
+    """Which traces of a survey make each gather, and their offsets.
 
-    time: Axis
-    x: Array
+    Regular gathers all have the same offsets and follow one another, so they need no `location`.
+    """
+
+    time: Axis  # in seconds
+    x: Array  # the full offset vectors: of one gather if they are regular, and else of every trace
     y: Array
     places: Places
-    location: Array | None
-    has_azimuths: bool
+    location: Array | None  # the number of each trace's gather; None for regular gathers
+    has_azimuths: bool  # if not, the offsets are in `x`, and `y` is zero
 
     @cached_property
     def _order(self) -> Array:
+        """The numbers of the traces, gather by gather."""
         assert self.location is not None
         return np.argsort(self.location, kind="stable")
 
     @cached_property
     def _starts(self) -> Array:
+        """Where each gather begins in `_order`, and where the last one ends."""
         assert self.location is not None
         return np.searchsorted(self.location[self._order], np.arange(self.places.count + 1))
 
     @property
+    def is_regular(self) -> bool:
+        return self.location is None
+
+    @property
     def is_sorted(self) -> bool:
+        """Whether the gathers can be read in turn from the front of the file to its back."""
         return self.location is None or bool((np.diff(self.location) >= 0).all())
 
     @property
     def most_traces(self) -> int:
-        return len(self.x) if self.location is None else int(np.diff(self._starts).max())
+        """The fold of the largest gather."""
+        return len(self.x) if self.is_regular else int(np.diff(self._starts).max())
+
+    @property
+    def mean_fold(self) -> float:
+        """Over the gathers that are not empty."""
+        if self.location is None:
+            return float(len(self.x))
+        return len(self.x) / len(np.unique(self.location))
 
     @cached_property
     def max_offset(self) -> float:
         return float(np.hypot(self.x, self.y).max())
 
     def trace_numbers(self, span: range) -> Array:
-        if self.location is None:
+        """Where in the file the traces of a span of gathers are."""
+        if self.is_regular:
             return np.arange(span.start * len(self.x), span.stop * len(self.x))
         return self._order[self._starts[span.start] : self._starts[span.stop]]
 
     def frame(self, span: range) -> Cmps:
         """The gathers of a span, still without their traces."""
-        numbers, places = self.trace_numbers(span), self.places.span(span)
-        if self.location is None:
-            x, y, starts = (
-                np.tile(self.x, len(span)),
-                np.tile(self.y, len(span)),
-                np.arange(len(span) + 1) * len(self.x),
-            )
+        if self.is_regular:
+            x = np.tile(self.x, len(span))
+            y = np.tile(self.y, len(span))
+            starts = np.arange(len(span) + 1) * len(self.x)
         else:
-            x, y, starts = (
-                self.x[numbers],
-                self.y[numbers],
-                self._starts[span.start : span.stop + 1] - self._starts[span.start],
-            )
-        return Cmps(self.time, np.empty(0), x, y, starts, places, self.location is None)
-
-    def whole(self, gathers: Volume, skip_nan: bool = False) -> Cmps:
-        span, traces = range(self.places.count), gathers.data.reshape(-1, self.time.n)
-        numbers = self.trace_numbers(span)
-        block = with_traces(self.frame(span), numbers, skip_nan, traces if self.is_sorted else traces[numbers])
-        return replace(block, places=self.places)
+            numbers = self.trace_numbers(span)
+            x = self.x[numbers]
+            y = self.y[numbers]
+            starts = self._starts[span.start : span.stop + 1] - self._starts[span.start]
+        return Cmps(self.time, np.empty(0), x, y, starts, self.places.span(span), alike=self.is_regular)
 
     def in_file_order(self) -> tuple["CmpLayout", Array]:
-        """Each run of traces from one location as a gather of its own, and the location that each run is from."""
+        """A layout in which each run of traces from one location is a gather, and the location of each run.
+
+        Work that treats each trace by itself, as NMO does, can then take unsorted traces in the order they come.
+        """
         if self.location is None or self.is_sorted:
             return self, np.arange(self.places.count)
-        new_run = np.diff(self.location, prepend=-1) != 0
-        runs = Places((Axis(int(new_run.sum()), label="Location"),), unit=self.places.unit)
-        return replace(self, location=np.cumsum(new_run) - 1, places=runs), self.location[new_run]
+        starts_run = np.diff(self.location, prepend=-1) != 0
+        runs = Places((Axis(int(starts_run.sum()), label="Location"),), unit=self.places.unit)
+        run_of_trace = np.cumsum(starts_run) - 1
+        return replace(self, location=run_of_trace, places=runs), self.location[starts_run]
 
 
 def time_axis(axis: Axis) -> Axis:
+    """Axis 1 of some traces, checked to be time, and in seconds."""
     is_time = axis.label.lower() != "depth" and (not axis.unit or units.is_time(axis.unit))
     require(is_time, f'axis 1 is "{axis.label}" in "{axis.unit}", and must be time')
     factor = units.to_seconds(axis.unit, "axis 1")
-    require(0 < axis.d * factor < 0.2, f"d1={axis.d:g} is no time step in seconds; correct it, or set unit1=ms")
+    require(
+        0 < axis.d * factor < _LONGEST_TIME_STEP,
+        f"d1={axis.d:g} is no time step in seconds; correct it, or set unit1=ms",
+    )
     return Axis(axis.n, axis.o * factor, axis.d * factor, "Time", "s")
-
-
-def _offset_values(axis: Axis, number: int, unit: str) -> Array:
-    wrong = columns.canonical(axis.label) in ("trace", "angle", "azimuth", "crossline", "inline", "cdp", "cmp", "bin")
-    require(not wrong and (not axis.unit or units.is_length(axis.unit)), f'axis {number} is "{axis.label}"; {_ORDER}')
-    return axis.values * units.length_factor(axis.unit, unit)
 
 
 def cmp_layout(
     axes: Sequence[Axis], geometry: Table | None, half: bool = False, azimuthal: bool = False, by_sector: bool = True
 ) -> CmpLayout:
-    """Where the labels leave it open, regular gathers are taken as time, x, y if the job is `azimuthal`."""
-    time, scale = time_axis(axes[0]), 2.0 if half else 1.0
-    if geometry is not None:
-        table = completed(geometry)
-        rows, traces = table.shape[0], count_of(axes[1:])
-        x, y = (scale * part for part in offset_vectors(table))
-        location, places = gathers_in(table, by_sector)
-        if rows < traces and rows == axes[1].n and places.count == 1:  # one geometry for every gather
-            return CmpLayout(time, x, y, Places(tuple(axes[2:]), unit=table.unit), None, "y" in table)
-        require(rows == traces, f"geometry= has {rows} rows and there are {traces} traces; give a row for each")
-        return CmpLayout(time, x, y, places, location, "y" in table)
+    """The layout of the traces that lie on these axes.
 
-    second, third = padded(axes, 3)[1:3]
-    words = [set(axis.label.lower().replace("-", " ").replace("_", " ").split()) for axis in (second, third)]
+    `half` says that the offsets given are half offsets. Where the labels leave it open, regular gathers are taken as
+    time, x, y if the job is `azimuthal`, and else as time, offset, CMP. `by_sector` is that of `gathers_in`.
+    """
+    to_full_offset = 2.0 if half else 1.0
+    if geometry is None:
+        return _layout_from_axes(axes, to_full_offset, azimuthal)
+    return _layout_from_geometry(axes, geometry, to_full_offset, by_sector)
+
+
+def _layout_from_geometry(axes: Sequence[Axis], geometry: Table, to_full_offset: float, by_sector: bool) -> CmpLayout:
+    time = time_axis(axes[0])
+    table = completed(geometry)
+    given_x, given_y = offset_vectors(table)
+    x = to_full_offset * given_x
+    y = to_full_offset * given_y
+    location, places = gathers_in(table, by_sector)
+
+    rows = table.shape[0]
+    traces = count_of(axes[1:])
+    serves_every_gather = rows < traces and rows == axes[1].n and places.count == 1
+    if serves_every_gather:
+        places = Places(tuple(axes[2:]), unit=table.unit)
+        return CmpLayout(time, x, y, places, location=None, has_azimuths="y" in table)
+    require(rows == traces, f"geometry= has {rows} rows and there are {traces} traces; give a row for each")
+    return CmpLayout(time, x, y, places, location, has_azimuths="y" in table)
+
+
+def _layout_from_axes(axes: Sequence[Axis], to_full_offset: float, azimuthal: bool) -> CmpLayout:
+    """Regular gathers: time, offset, azimuth; or time, x, y; or time, offset."""
+    time = time_axis(axes[0])
+    _, second, third, *_ = padded(axes, 3)
     unit = units.standard(second.unit) if units.is_length(second.unit) else ""
-    x = scale * _offset_values(second, 2, unit)
-    if "azimuth" in words[1]:
-        turn = np.radians(third.values * units.to_degrees(third.unit, "axis 3"))[:, None]
-        return CmpLayout(
-            time, (x * np.cos(turn)).ravel(), (x * np.sin(turn)).ravel(), Places(tuple(axes[3:]), unit=unit), None, True
-        )
-    is_line = words[0] == {"offset"} or words[1] & {"cmp", "cdp", "midpoint", "bin", "location", "crossline", "inline"}
-    if third.n > 1 and ((words[0] & {"x", "hx"} and words[1] & {"y", "hy"}) or (azimuthal and not is_line)):
-        x, y = (grid.ravel() for grid in np.meshgrid(x, scale * _offset_values(third, 3, unit)))
-        return CmpLayout(time, x, y, Places(tuple(axes[3:]), unit=unit), None, True)
-    return CmpLayout(time, x, 0 * x, Places(tuple(axes[2:]), unit=unit), None, False)
+    offsets = to_full_offset * _offset_values(second, 2, unit)
+
+    if "azimuth" in _words_of(third):
+        azimuth = np.radians(third.values * units.to_degrees(third.unit, "axis 3"))[:, None]
+        x = offsets * np.cos(azimuth)
+        y = offsets * np.sin(azimuth)
+    elif _are_x_and_y(second, third, azimuthal):
+        x, y = np.meshgrid(offsets, to_full_offset * _offset_values(third, 3, unit))
+    else:
+        places = Places(tuple(axes[2:]), unit=unit)
+        return CmpLayout(time, offsets, 0 * offsets, places, location=None, has_azimuths=False)
+    gather_rank = 3
+    places = Places(tuple(axes[gather_rank:]), unit=unit)
+    return CmpLayout(time, x.ravel(), y.ravel(), places, location=None, has_azimuths=True)
+
+
+def _words_of(axis: Axis) -> set[str]:
+    return set(axis.label.lower().replace("-", " ").replace("_", " ").split())
+
+
+def _are_x_and_y(second: Axis, third: Axis, azimuthal: bool) -> bool:
+    """Whether axes 2 and 3 are the two parts of the offset vector, rather than offset and CMP."""
+    if third.n == 1:
+        return False
+    if _words_of(second) & {"x", "hx"} and _words_of(third) & {"y", "hy"}:
+        return True
+    is_labelled_as_line = _words_of(second) == {"offset"} or bool(_words_of(third) & _LOCATION_WORDS)
+    return azimuthal and not is_labelled_as_line
+
+
+def _offset_values(axis: Axis, number: int, unit: str) -> Array:
+    """The values of axis `number`, which must be able to be offsets, in `unit`."""
+    is_length = not axis.unit or units.is_length(axis.unit)
+    is_offset = is_length and columns.canonical(axis.label) not in _NOT_OFFSET_LABELS
+    require(is_offset, f'axis {number} is "{axis.label}"; {_ORDER}')
+    return axis.values * units.length_factor(axis.unit, unit)
 
 
 def require_offsets_fit(layout: CmpLayout, velocity: float, what: str) -> None:

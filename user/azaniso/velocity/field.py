@@ -1,135 +1,204 @@
 """Moveout parameters, from a number, a table or a grid, at any time and place."""
 
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 
 import numpy as np
 
-from azaniso.data import units
 from azaniso.data.axis import Array, padded
 from azaniso.data.errors import require, require_within
 from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.data.volume import Volume
 from azaniso.medium import harmonics, offset_moveout
 from azaniso.medium.effective import series_of
+from azaniso.medium.harmonics import FOURTH, SECOND, W20
+from azaniso.numerics.interpolation import Weights, blended
 from azaniso.survey.cmps import CmpLayout, require_offsets_fit, time_axis
 from azaniso.survey.locations import by_location
-from azaniso.survey.places import Places, blended, places_of, weights_between
+from azaniso.survey.matching import match_picks
+from azaniso.survey.places import Places, places_of
 
 Velocity = float | Table | Volume
+
+_LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
+_FUNCTIONS_FOR_MEDIAN = 100  # enough to tell the unit of the velocities
+
+# Axis 2 of a grid for sfnmo3.
+_WX, _WY, _WXY = range(3)
+SLOWNESS_COUNT = 3
+_LARGEST_CROSS_TERM = 0.5  # of Wx; three CMPs of velocities would have about 1
+
+
+class Kind(Enum):
+    """Which parameters describe the moveout. They are the ones that are interpolated."""
+
+    VTI = auto()  # the NMO velocity and eta
+    SERIES = auto()  # the three harmonics of V2², then the five of the excess E
+    ELLIPSE = auto()  # the three harmonics of the squared slowness
+
+
+# The parameters of Kind.VTI. Every kind has the mean of some power of the NMO velocity first.
+_VNMO, _ETA = range(2)
+_MEAN = 0
+_POWER_OF_MEAN = {Kind.VTI: 1, Kind.SERIES: 2, Kind.ELLIPSE: -2}
+
+
+@dataclass(frozen=True)
+class Functions:
+    """Moveout parameters as functions of time, one at each of some places."""
+
+    kind: Kind
+    t0: Array  # (function, row), rising; or (1, row) if all have the same
+    values: Array  # (function, row, parameter); NaN where there is no pick
+
+    def subset(self, numbers: Array) -> "Functions":
+        t0 = self.t0[numbers] if len(self.t0) > 1 else self.t0
+        return replace(self, t0=t0, values=self.values[numbers])
+
+    def sampled(self, times: Array) -> Array:
+        """The (function, time, parameter) values: linear between the rows, and level beyond them."""
+        count, rows, parameters = self.values.shape
+        t0 = np.broadcast_to(self.t0, (count, rows))
+        result = np.full((count, len(times), parameters), np.nan)
+        for i in range(count):
+            for k in range(parameters):
+                values = self.values[i, :, k]
+                known = np.isfinite(t0[i] + values)
+                if known.any():
+                    result[i, :, k] = np.interp(times, t0[i, known], values[known])
+        return result
 
 
 @dataclass(frozen=True)
 class MoveoutField:
-    """Known functions of time, (location, row, kind), and how each gather blends three of them.
+    """Known functions of time, and how each gather blends them."""
 
-    `kind` is "vti" for vnmo and eta, "series" for V2² and E by harmonics, or "ellipse" for the offset terms.
-    """
+    functions: Functions
+    weights: Weights
 
-    kind: str
-    t0: Array
-    values: Array
-    index: Array
-    weight: Array
+    @property
+    def kind(self) -> Kind:
+        return self.functions.kind
 
     def for_span(self, span: range) -> "MoveoutField":
         return self.at(np.arange(span.start, span.stop))
 
     def at(self, gathers: Array) -> "MoveoutField":
         """For these gathers, with only the functions that they use."""
-        used, index = np.unique(self.index[gathers], return_inverse=True)
-        t0 = self.t0[used] if len(self.t0) > 1 else self.t0
-        return replace(self, t0=t0, values=self.values[used], index=index.reshape(-1, 3), weight=self.weight[gathers])
+        corners = self.weights.known[gathers]
+        used, renumbered = np.unique(corners, return_inverse=True)
+        weights = Weights(renumbered.reshape(corners.shape), self.weights.weight[gathers])
+        return MoveoutField(self.functions.subset(used), weights)
 
     def terms(self, times: Array) -> Array:
-        """(gather, time, 8) terms of `offset_moveout`; for one gather alone if all have the same."""
-        sampled = np.full((len(self.values), len(times), self.values.shape[2]), np.nan)
-        for i, function in enumerate(self.values):
-            t0 = self.t0[i % len(self.t0)]
-            for k, column in enumerate(function.T):
-                if (known := np.isfinite(t0 + column)).any():
-                    sampled[i, :, k] = np.interp(times, t0[known], column[known])
-        if len(self.values) > 1:
-            sampled = blended(sampled, self.index, self.weight)
-        if self.kind == "vti":
-            return offset_moveout.vti_terms(sampled[..., 0], np.nan_to_num(sampled[..., 1]))
-        if self.kind == "series":
-            return offset_moveout.series_terms(harmonics.from_excess(sampled[..., :3], sampled[..., 3:]))
-        return np.concatenate([sampled, np.zeros((*sampled.shape[:2], 5))], axis=-1)
+        """The (gather, time, 8) terms of `offset_moveout`; for one gather alone if there is one function for all."""
+        values = self.functions.sampled(times)
+        if len(values) > 1:
+            values = blended(values, *self.weights)
+        if self.kind is Kind.VTI:
+            return offset_moveout.vti_terms(values[..., _VNMO], np.nan_to_num(values[..., _ETA]))
+        if self.kind is Kind.SERIES:
+            return offset_moveout.series_terms(harmonics.from_excess(values[..., SECOND], values[..., FOURTH]))
+        return offset_moveout.ellipse_terms(values)
+
+    def mean_velocity(self, gather: int, t0: float) -> float:
+        """The NMO velocity of the mean squared slowness over azimuth."""
+        terms = self.at(np.array([gather])).terms(np.array([t0]))
+        return float(terms[0, 0, W20] ** -0.5)
 
 
 def is_azimuthal(velocity: Velocity) -> bool:
-    if isinstance(velocity, Volume):
-        return (
-            len(velocity.axes) > 1
-            and velocity.axes[1].n == 3
-            and bool(np.abs(velocity.data[..., 2, :]).mean() < 0.5 * velocity.data[..., 0, :].mean())
-        )
-    return isinstance(velocity, Table) and "vnmo" not in velocity
-
-
-def _from_table(velocity: Table, unit: str) -> tuple[str, Array, Array, Places]:
-    table = by_location(velocity, "Row", "velocity=", ragged=True).to_unit(unit)
-    require("dt" not in table, "velocity= holds interval values (it has dt); give effective ones")
-    if any(name in table for name in ("vslow", "v2l", "w20")):
-        series = series_of(table, "velocity=")
-        kind, t0 = "series", series.t0
-        values = np.concatenate(
-            [series.coefficients[..., :3], np.nan_to_num(harmonics.excess(series.coefficients))], axis=-1
-        )
-        values[np.isnan(values[..., :3]).any(axis=-1)] = np.nan
-    else:
-        need_columns(table, "velocity=", "t0", "vnmo")
-        kind, t0, values = (
-            "vti",
-            rows_of(table, "t0"),
-            np.stack([rows_of(table, "vnmo"), rows_of(table, "eta", 0.0)], axis=-1),
-        )
-        require(not (t0 > 60).any(), 'velocity= has t0 over 60 s; if that is ms, name it "t0 (ms)"')
-    order = np.argsort(t0, axis=1)
-    return kind, np.take_along_axis(t0, order, 1), np.take_along_axis(values, order[..., None], 1), places_of(table)
-
-
-def _from_grid(velocity: Volume, unit: str) -> tuple[str, Array, Array, Places]:
-    time, ellipse = time_axis(velocity.axes[0]), is_azimuthal(velocity)
-    places = Places(padded(velocity.axes, 2)[2:] if ellipse else velocity.axes[1:], unit=unit)
-    if not ellipse:
-        speeds = velocity.data.reshape(-1, time.n)
-        return "vti", time.values[None], np.stack([speeds, np.zeros_like(speeds)], axis=-1), places
-    wx, wy, wxy = np.moveaxis(velocity.data.reshape(-1, 3, time.n), 1, 0)
-    require(not (wx * wy <= wxy**2).any(), "velocity= is no ellipse: it needs Wx Wy > Wxy²")
-    return "ellipse", time.values[None], np.stack([(wx + wy) / 2, (wx - wy) / 2, wxy], axis=-1), places
+    """Whether the moveout varies with azimuth."""
+    if isinstance(velocity, Table):
+        return "vnmo" not in velocity
+    if not isinstance(velocity, Volume) or len(velocity.axes) < 2 or velocity.axes[1].n != SLOWNESS_COUNT:
+        return False
+    # Axis 2 holds either sfnmo3's slownesses, of which the last is small, or just three CMPs.
+    cross_term = np.abs(velocity.data[..., _WXY, :]).mean()
+    return bool(cross_term < _LARGEST_CROSS_TERM * velocity.data[..., _WX, :].mean())
 
 
 def moveout_field(velocity: Velocity, layout: CmpLayout, eta: float | None = None) -> MoveoutField:
-    """Check the velocities against the data. Places with none take those of their neighbours."""
-    unit = layout.places.unit
+    """The velocities, checked against the gathers and placed under them. Places with none take their neighbours'."""
     if isinstance(velocity, Table):
-        kind, t0, values, places = _from_table(velocity, unit)
+        functions, places = _from_table(velocity, layout.places.unit)
     elif isinstance(velocity, Volume):
-        kind, t0, values, places = _from_grid(velocity, unit)
+        functions, places = _from_grid(velocity, layout.places.unit)
     else:
-        kind, t0, values, places = "vti", np.zeros((1, 1)), np.array([[[velocity, 0.0]]]), Places()
+        functions = Functions(Kind.VTI, t0=np.zeros((1, 1)), values=np.array([[[velocity, 0.0]]]))
+        places = Places()
     if eta is not None:
-        require(kind == "vti", "eta= does not apply to an ellipse; remove it")
-        values[..., 1] = eta
-    first = values[..., 0]
-    require(not (first <= 0).any(), "velocity= must be positive")
+        require(functions.kind is Kind.VTI, "eta= does not apply to an ellipse; remove it")
+        functions.values[..., _ETA] = eta
+    _check(functions, layout)
+
+    has_picks = np.isfinite(functions.values[..., _MEAN] + functions.t0).any(axis=1)
+    weights = match_picks(places, layout.places, "velocity=").pick_weights(has_picks)
+    require_offsets_fit(layout, _typical_velocity(functions), "velocity=")
+    return MoveoutField(functions, weights)
+
+
+def _from_table(velocity: Table, unit: str) -> tuple[Functions, Places]:
+    table = by_location(velocity, "Row", "velocity=", ragged=True).to_unit(unit)
+    require("dt" not in table, "velocity= holds interval values (it has dt); give effective ones")
+    has_ellipses = any(name in table for name in ("vslow", "v2l", "w20"))
+    functions = _series_functions(table) if has_ellipses else _vti_functions(table)
+    order = np.argsort(functions.t0, axis=1)
+    t0 = np.take_along_axis(functions.t0, order, axis=1)
+    values = np.take_along_axis(functions.values, order[..., None], axis=1)
+    return Functions(functions.kind, t0, values), places_of(table)
+
+
+def _series_functions(table: Table) -> Functions:
+    """A row with no fourth order is hyperbolic, and one with no ellipse is missing."""
+    series = series_of(table, "velocity=")
+    second = series.coefficients[..., SECOND]
+    excess = np.nan_to_num(harmonics.excess(series.coefficients))
+    values = np.concatenate([second, excess], axis=-1)
+    values[np.isnan(second).any(axis=-1)] = np.nan
+    return Functions(Kind.SERIES, series.t0, values)
+
+
+def _vti_functions(table: Table) -> Functions:
+    need_columns(table, "velocity=", "t0", "vnmo")
+    t0 = rows_of(table, "t0")
     require(
-        kind == "vti" or layout.has_azimuths,
-        "velocity= varies with azimuth, and the gathers have offsets alone; give geometry= with x,y",
+        not (t0 > _LONGEST_RECORD).any(),
+        f'velocity= has t0 over {_LONGEST_RECORD} s; if that is ms, name it "t0 (ms)"',
     )
-    if kind == "vti":
-        for extreme in (np.nanmin(values[..., 1], initial=0), np.nanmax(values[..., 1], initial=0)):
+    values = np.stack([rows_of(table, "vnmo"), rows_of(table, "eta", 0.0)], axis=-1)
+    return Functions(Kind.VTI, t0, values)
+
+
+def _from_grid(velocity: Volume, unit: str) -> tuple[Functions, Places]:
+    time = time_axis(velocity.axes[0])
+    t0 = time.values[None]
+    if not is_azimuthal(velocity):
+        vnmo = velocity.data.reshape(-1, time.n)
+        values = np.stack([vnmo, np.zeros_like(vnmo)], axis=-1)
+        return Functions(Kind.VTI, t0, values), Places(velocity.axes[1:], unit=unit)
+    wx, wy, wxy = np.moveaxis(velocity.data.reshape(-1, SLOWNESS_COUNT, time.n), 1, 0)
+    require(not (wx * wy <= wxy**2).any(), "velocity= is no ellipse: it needs Wx Wy > Wxy²")
+    values = np.stack([(wx + wy) / 2, (wx - wy) / 2, wxy], axis=-1)
+    return Functions(Kind.ELLIPSE, t0, values), Places(padded(velocity.axes, 2)[2:], unit=unit)
+
+
+def _check(functions: Functions, layout: CmpLayout) -> None:
+    require(not (functions.values[..., _MEAN] <= 0).any(), "velocity= must be positive")
+    if functions.kind is Kind.VTI:
+        eta = functions.values[..., _ETA]
+        for extreme in (np.nanmin(eta, initial=0), np.nanmax(eta, initial=0)):
             require_within(*offset_moveout.ETA_RANGE, eta=float(extreme))
-    index, weight = weights_between(places, layout.places, "velocity=", np.isfinite(first + t0).any(axis=1))
-    typical = float(
-        np.nanmedian(first[:: max(1, len(first) // 100)]) if np.isfinite(first[0]).any() else np.nanmedian(first)
-    )
-    require_offsets_fit(layout, typical ** {"vti": 1, "series": 0.5, "ellipse": -0.5}[kind], "velocity=")
-    return MoveoutField(kind, t0, values, index, weight)
+    else:
+        require(
+            layout.has_azimuths,
+            "velocity= varies with azimuth, and the gathers have offsets alone; give geometry= with x,y",
+        )
 
 
-def usual_velocities(layout: CmpLayout) -> tuple[float, float]:
-    """From below water's velocity to that of fast rock, in the unit of the offsets."""
-    unit = layout.places.unit or ("km" if layout.max_offset < 30 else "m")
-    return 1400 * units.length_factor("m", unit), 6000 * units.length_factor("m", unit)
+def _typical_velocity(functions: Functions) -> float:
+    means = functions.values[..., _MEAN]
+    # A sample always holds the first function, so it cannot be all NaN if that one is not.
+    if np.isfinite(means[0]).any():
+        means = means[:: max(1, len(means) // _FUNCTIONS_FOR_MEDIAN)]
+    return float(np.nanmedian(means)) ** (1 / _POWER_OF_MEAN[functions.kind])

@@ -1,149 +1,207 @@
-"""Semblance over NMO velocity and eta."""
+"""Semblance of CMP gathers over NMO velocity and eta."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from azaniso.data.axis import Array, Axis
-from azaniso.data.errors import require, require_choice, require_positive, require_within, tally
+from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.errors import require, require_positive, require_within, tally
+from azaniso.data.streams import Sink, Source, Written, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
+from azaniso.execution.blocks import map_blocks
 from azaniso.execution.machine import require_memory, thread_map
 from azaniso.medium.offset_moveout import ETA_RANGE
+from azaniso.survey.cmp_streaming import CmpSurvey
 from azaniso.survey.cmps import CmpLayout, Cmps, cmp_layout, require_offsets_fit
-from azaniso.velocity import _scan
-from azaniso.velocity._lanes import LANES
-from azaniso.velocity.field import usual_velocities
-from azaniso.velocity.nmo import FORMULAS
+from azaniso.survey.streaming import collected
+from azaniso.velocity import _scan, defaults
+from azaniso.velocity._lanes import FLOAT_BYTES, LANES
+from azaniso.velocity.totals import totalling_warnings
+from azaniso.velocity.trials import OpenAxis, check_formula_and_stretch, largest_time_ratio, usual_velocities
 
-_FEWEST = 8  # a few traces always look alike, so semblance is taken as if there were at least this many
-_FLOOR = 0.003  # of the gather's mean energy: the faint tails of a clean wavelet are no event
-_WORTH_LANES = 4
-
-
-@dataclass(frozen=True)
-class Scan:
-    velocity: Axis
-    eta: Axis
-    window: float
-    stretch: float
-    formula: str
-    header: dict[str, float]
-
-    def size(self, layout: CmpLayout) -> int:
-        """Samples of semblance for each gather."""
-        return layout.time.n * self.velocity.n * self.eta.n
-
-    def gathers_at_once(self, layout: CmpLayout) -> int:
-        """Regular gathers go sixteen at a time, unless their semblance would pass 500 MB."""
-        return max(1, min(LANES, 125_000_000 // self.size(layout))) if layout.location is None else 1
-
-    def _lanes(self, block: Cmps, gathers: range, lanes: int) -> tuple[Array, Array, Array]:
-        """Samples of unit rms as (offset, time, lane), the offsets, and the running count of live traces."""
-        part = block.gather(gathers[0])
-        offsets = np.hypot(block.x[part], block.y[part])
-        order = np.argsort(offsets)
-        # One row more, aligned to a cache line: a vector that straddles two costs double.
-        raw = np.zeros(len(order) * block.time.n * lanes + LANES, np.float32)
-        data = raw[-raw.ctypes.data // 4 % LANES :][: len(raw) - LANES].reshape(len(order), block.time.n, lanes)
-        for lane, i in enumerate(gathers):
-            traces = block.traces[block.gather(i)][order]
-            if traces.any():
-                data[..., lane] = traces / np.sqrt(np.mean(np.square(traces, dtype=float)))
-        live = np.concatenate([np.zeros((1, lanes)), np.cumsum(data.any(axis=1), axis=0)])
-        return data, offsets[order], np.maximum(live, np.minimum(live[-1], _FEWEST)).astype(np.float32)
-
-    def __call__(self, block: Cmps) -> Volume:
-        count, time = block.places.count, block.time
-        require_memory(4.0 * count * self.eta.n * self.velocity.n * time.n, "the semblance")
-        result = np.empty((count, self.eta.n, self.velocity.n, time.n), np.float32)
-        lanes = LANES if block.alike and count >= _WORTH_LANES else 1
-        t0, speeds, etas = time.values.astype(np.float32), self.velocity.values, self.eta.values.astype(float)
-        options = (
-            self.formula == "classic",
-            1 + self.stretch if self.stretch else 1e9,
-            round(self.window / time.d / 2),
-            _FLOOR,
-        )
-        dead = np.zeros(count, dtype=bool)
-        for first in range(0, count, lanes):
-            gathers = range(first, min(first + lanes, count))
-            data, offsets, live = self._lanes(block, gathers, lanes)
-            dead[gathers.start : gathers.stop] = live[-1, : len(gathers)] == 0
-
-            def scan(
-                k: int, given: tuple[Array, ...] = (data, offsets, live), out: Array = result[first : gathers.stop]
-            ) -> None:
-                _scan.scan_velocity(given[0], given[1], given[2], t0, float(speeds[k]), etas, *options, out, k)
-
-            thread_map(scan, range(self.velocity.n))
-        tally(dead, "gathers are empty, and have semblance 0")
-        axes = (time, self.velocity, self.eta, *block.places.axes)
-        return Volume(result.reshape([axis.n for axis in reversed(axes)]), axes, self.header)
+_LEAST_FOLD = 8  # a few traces always look alike, so semblance is taken as if there were at least this many
+_WORTH_LANES = 4  # fewer gathers than this go one at a time, since most lanes would be idle
+_MOST_SAMPLES = 125_000_000  # 500 MB of semblance; a block has fewer than LANES gathers rather than pass it
 
 
-def velocity_axis(layout: CmpLayout, first: float | None, step: float | None, count: int | None) -> Axis:
-    """What is not given covers water to fast rock in steps of 25 m/s."""
-    require_positive(v0=first, dv=step, nv=count)
-    low, high = usual_velocities(layout)
-    first = first or low
-    step = step or (max(high - first, first) / max(count - 1, 1) if count else low / 56)
-    return Axis(count or max(int((high - first) / step + 1.001), 2), first, step)
-
-
-def plan_scan(layout: CmpLayout, velocity: Axis, eta: Axis, window: float, stretch: float, formula: str) -> Scan:
-    require_choice("formula", formula, *FORMULAS)
-    require_positive(v0=velocity.o, dv=velocity.d, neta=eta.n, deta=eta.d if eta.n > 1 else None)
-    require_within(*ETA_RANGE, eta0=eta.o, eta=eta.last)
-    require_within(0, 1, window=window)
-    require_within(0, np.inf, stretch=stretch)
-    require(layout.time.n > 1, "the traces have one sample; a scan needs more")
-    require_offsets_fit(layout, (velocity.o + velocity.last) / 2, "the trial velocities")
-    unit = layout.places.unit
-    axes = Axis(velocity.n, velocity.o, velocity.d, "Velocity", unit and f"{unit}/s"), Axis(eta.n, eta.o, eta.d, "Eta")
-    fold = layout.most_traces if layout.location is None else len(layout.x) / len(np.unique(layout.location))
-    return Scan(
-        *axes,
-        window,
-        stretch,
-        formula,
-        {
-            "maxoffset": layout.max_offset,
-            "fold": float(fold),
-            "stretch": stretch,
-            "classic": float(formula == "classic"),
-        },
-    )
-
-
+@totalling_warnings
 def semblance_scan(
-    gathers: Volume,
+    gathers: Volume | Source,
     *,
-    velocity: Axis | None = None,
+    velocity: Axis | OpenAxis | None = None,
     eta: Axis | None = None,
     geometry: Table | None = None,
-    window: float = 0.024,
-    stretch: float = 1.0,
-    formula: str = "classic",
+    window: float = defaults.WINDOW,
+    stretch: float = defaults.STRETCH,
+    formula: str = defaults.FORMULA,
     half: bool = False,
     skip_nan: bool = False,
-) -> Volume:
-    """Semblance of CMP gathers along trial moveouts, on the axes time, velocity, eta, locations.
+    output: Sink | None = None,
+) -> Volume | Written:
+    r"""Scan CMP gathers for semblance over NMO velocity and eta.
 
     Parameters
     ----------
-    velocity, eta : the trials; by default 1400 to 6000 m/s, and eta from 0 to 0.3 in steps of 0.02.
-    window : the length of the semblance window, in seconds.
-    stretch : leave out samples with t / t0 - 1 above this; 0 leaves out none.
-    formula, half : as in `nmo_correct`.
+    gathers : Volume or file from `open_file`
+        CMP gathers that are not NMO-corrected: time, offset, locations; or time, x, y, locations; or time and trace
+        with `geometry`.
+    velocity : Axis, optional
+        The trial velocities, in the unit of the offsets per second. By default they run from 1400 to 6000 m/s in
+        steps of 25. Keep the step fine enough that the farthest trace moves by under a quarter of a period.
+    eta : Axis, optional
+        The trial values of eta; by default 0 to 0.3 in steps of 0.02. ``Axis(1)`` scans hyperbolas.
+    geometry : Table, optional
+        For irregular gathers, a row for each trace: its offset (`x,y`, or `offset`, or `sx,sy,gx,gy`), and its `bin`
+        if there are several gathers.
+    window : float, default 0.024
+        The length of the semblance window, in seconds.
+    stretch : float, default 1.0
+        Leave out samples where t / t0 - 1, the stretch of the wavelet, is above this; 0 leaves out none.
+    formula : str, default "classic"
+        The moveout formula: "classic" is that of Alkhalifah and Tsvankin, and "generalized" that of Fomel and Stovas,
+        which is nearly exact in one VTI layer. Give `nmo_correct` the same.
+    half : bool, default False
+        The offsets are half offsets.
+    skip_nan : bool, default False
+        Treat traces with NaN samples as dead, rather than refusing them.
+    output : file from `create_file`, optional
+        Write the result there, block by block, and return None.
+
+    Returns
+    -------
+    Volume
+        Semblance from 0 to 1, on the axes time, velocity, eta and locations. That of an empty gather is 0. Its header
+        keeps what `pick_velocities` needs to know of the scan: `maxoffset`, `fold`, `stretch` and `classic`.
+
+    See Also
+    --------
+    pick_velocities : Pick the semblance.
+
+    Notes
+    -----
+    The classic moveout at offset :math:`x`, for a trial velocity :math:`V`, is
+
+    .. math:: t^2 = t_0^2 + \frac{x^2}{V^2} - \frac{2 \eta x^4}{V^2 \, [t_0^2 V^2 + (1 + 2 \eta) x^2]}.
+
+    With :math:`a_j` the sample of trace :math:`j` at that time, and :math:`N` the number of live traces, semblance is
+
+    .. math:: S = \frac{\sum_{t_0} (\sum_j a_j)^2}{\sum_{t_0} N \sum_j a_j^2},
+
+    where the outer sums are over the window. Two guards keep chance from looking like an event: :math:`N` is at least
+    8 where the mute leaves fewer traces, and 0.3% of the gather's mean energy is added to each :math:`a_j^2` below
+    the line.
+
+    Examples
+    --------
+    The base of a layer of 2 km/s, 1 km thick, arrives at 1 s.
+
+    >>> gather = az.model_cmp_gathers(az.Table({"thickness": [1], "vp0": 2}), offset=az.Axis(21, 0, 0.1))
+    >>> scan = az.semblance_scan(gather, velocity=az.Axis(11, 1.5, 0.1), eta=az.Axis(1))
+    >>> time, velocity, eta = scan.axes
+    >>> at_event = scan.data[0, :, round(1 / time.d)]
+    >>> print(f"{at_event.max():.1f} at {velocity.values[at_event.argmax()]:.1f} km/s")
+    1.0 at 2.0 km/s
     """
-    layout = cmp_layout(gathers.axes, geometry, half)
-    scan = plan_scan(
-        layout,
-        velocity or velocity_axis(layout, None, None, None),
-        eta or Axis(16, 0.0, 0.02),
-        window,
-        stretch,
-        formula,
+    source = volume_source(gathers, "gathers")
+    layout = cmp_layout(source.axes, geometry, half)
+    if not isinstance(velocity, Axis):
+        velocity = (velocity or OpenAxis()).completed(usual_velocities(layout))
+    eta = eta or Axis(defaults.ETA_COUNT, 0.0, defaults.ETA_STEP)
+    scan = _planned(layout, velocity, eta, window, stretch, formula)
+
+    samples_per_gather = count_of((layout.time, velocity, eta))
+    if output is None:
+        require_memory(FLOAT_BYTES * samples_per_gather * layout.places.count, "the semblance")
+    gathers_at_once = min(LANES, _MOST_SAMPLES // samples_per_gather) if layout.is_regular else 1
+    survey = CmpSurvey(source, layout, skip_nan, multiple=max(gathers_at_once, 1))
+    return collected(map_blocks(scan, survey, cost=samples_per_gather), survey.locations, output)
+
+
+@dataclass(frozen=True)
+class _Scan:
+    """The settings of one scan; calling it scans a block of gathers."""
+
+    velocity: Axis
+    eta: Axis
+    kernel_settings: _scan.Settings
+    header: dict[str, float]
+
+    def __call__(self, block: Cmps) -> Volume:
+        count = block.places.count
+        axes = (block.time, self.velocity, self.eta, *block.places.axes)
+        require_memory(FLOAT_BYTES * count_of(axes), "the semblance")
+        semblance = np.empty((count, self.eta.n, self.velocity.n, block.time.n), np.float32)
+        is_empty = np.zeros(count, dtype=bool)
+
+        lanes = LANES if block.alike and count >= _WORTH_LANES else 1
+        for first in range(0, count, lanes):
+            end = min(first + lanes, count)
+            gathers = _in_lanes(block, range(first, end), lanes)
+            whole_fold = gathers.fold[-1, : end - first]
+            is_empty[first:end] = whole_fold == 0
+            self._fill(gathers, semblance[first:end])
+        tally(is_empty, "gathers are empty, and have semblance 0")
+        return Volume(semblance, axes, self.header)
+
+    def _fill(self, gathers: _scan.Gathers, semblance: Array) -> None:
+        """The cores share out the trial velocities."""
+        velocities = self.velocity.values
+
+        def scan_velocity(k: int) -> None:
+            _scan.scan_velocity(gathers, self.kernel_settings, float(velocities[k]), semblance, k)
+
+        thread_map(scan_velocity, range(self.velocity.n))
+
+
+def _planned(layout: CmpLayout, velocity: Axis, eta: Axis, window: float, stretch: float, formula: str) -> _Scan:
+    """The scan, once its settings have been checked against the gathers."""
+    check_formula_and_stretch(formula, stretch)
+    require_positive(**{"velocity.o": velocity.o, "velocity.d": velocity.d, "velocity.n": velocity.n, "eta.n": eta.n})
+    if eta.n > 1:
+        require_positive(**{"eta.d": eta.d})
+    require_within(*ETA_RANGE, **{"eta.o": eta.o, "eta.last": eta.last})
+    require_within(0, 1, window=window)
+    require(layout.time.n > 1, "the traces have one sample; a scan needs more")
+    require_offsets_fit(layout, (velocity.o + velocity.last) / 2, "the trial velocities")
+
+    settings = _scan.Settings(
+        t0=layout.time.values.astype(np.float32),
+        etas=eta.values.astype(float),
+        classic=formula == "classic",
+        max_time_ratio=largest_time_ratio(stretch),
+        half_window=round(window / layout.time.d / 2),
     )
-    return scan(layout.whole(gathers, skip_nan))
+    header = {
+        "maxoffset": layout.max_offset,
+        "fold": layout.mean_fold,
+        "stretch": stretch,
+        "classic": float(settings.classic),
+    }
+    velocity_unit = f"{layout.places.unit}/s" if layout.places.unit else ""
+    velocity = replace(velocity, label="Velocity", unit=velocity_unit)
+    return _Scan(velocity, replace(eta, label="Eta", unit=""), settings, header)
+
+
+def _in_lanes(block: Cmps, numbers: range, lanes: int) -> _scan.Gathers:
+    """Some gathers of a block, which have the same offsets, as the kernel takes them. Lanes left over are zero."""
+    offsets = block.offsets(numbers[0])
+    order = np.argsort(offsets)
+    samples = _aligned_zeros(len(order) * block.time.n * lanes).reshape(len(order), block.time.n, lanes)
+    for lane, number in enumerate(numbers):
+        traces = block.traces[block.gather(number)][order]
+        if traces.any():
+            rms = np.sqrt(np.mean(np.square(traces, dtype=float)))
+            samples[..., lane] = traces / rms
+
+    is_live = samples.any(axis=1)
+    fold = np.concatenate([np.zeros((1, lanes)), np.cumsum(is_live, axis=0)])
+    least_fold = np.minimum(fold[-1], _LEAST_FOLD)  # but no more than the whole gather has
+    return _scan.Gathers(samples, offsets[order], np.maximum(fold, least_fold).astype(np.float32))
+
+
+def _aligned_zeros(size: int) -> Array:
+    """Float32 zeros that begin at a cache line: a vector that straddles two lines costs double."""
+    room = np.zeros(size + LANES, np.float32)
+    to_next_line = -room.ctypes.data // FLOAT_BYTES % LANES
+    return room[to_next_line : to_next_line + size]

@@ -1,173 +1,224 @@
-"""Automatic picking of NMO velocity and eta on semblance."""
+"""Automatic picking of NMO velocity and eta on the semblance of a survey."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from azaniso.data import units
-from azaniso.data.axis import Array, Axis, padded
+from azaniso.data.axis import Array, Axis, count_of, padded
 from azaniso.data.errors import require, require_positive, require_within, tally, warn
+from azaniso.data.streams import Sink, Source, Written, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
+from azaniso.execution.blocks import map_blocks
 from azaniso.execution.machine import thread_map
 from azaniso.survey.cmps import time_axis
 from azaniso.survey.horizons import horizon_times
 from azaniso.survey.places import Places
-from azaniso.velocity import _path
+from azaniso.survey.streaming import Survey, collected
+from azaniso.velocity import defaults
+from azaniso.velocity.gather_picks import GatherPicks, ScanGrid, pick_gather
+from azaniso.velocity.totals import totalling_warnings
+from azaniso.velocity.trials import LONG_OFFSET
 
-LONG_OFFSET = 1.3  # offset over depth, below which eta is poorly resolved
-_ETA_SPREAD = 0.1
-# The price of a change in log velocity, in seconds of perfect semblance. Multiples lie below, so falling costs more.
-_RISE, _FALL = 0.008, 0.04
+_ASSUMED_FOLD = 30.0  # for a scan whose header does not state its fold, such as sfvscan's
+_LEAST_FOLD = 4.0  # below it the semblance that is allowed for noise would leave no room for events
+_FEWEST_TRIALS = 3  # along an axis, to fit a peak
+_LONGEST_SMOOTHING = 10  # seconds
+# Semblance lies between 0 and 1, but for rounding.
+_LOWEST_SEMBLANCE = -1e-3
+_HIGHEST_SEMBLANCE = 1.01
+_TIME_ROUNDING = 1e-9  # seconds
 
-
-def scan_rank(axes: Sequence[Axis]) -> int:
-    """3, or 2 for a scan without an eta axis, such as sfvscan's."""
-    return 3 if len(axes) < 3 or axes[2].label.lower() in ("eta", "") else 2
-
-
-def _pick_gather(cube: Array, axes: Sequence[Axis], reach: Array, fold: float, smooth: float) -> dict[str, Array]:
-    time, velocity, eta = axes
-    excess = np.maximum(cube.max(axis=0).T - 2 / fold, 0)
-    path = np.empty(time.n, dtype=np.int64)
-    _path.best_path(np.square(excess, dtype=float, order="C") * time.d, np.log(velocity.values), _RISE, _FALL, path)
-    ratio = reach / (np.maximum(time.values, time.d) * velocity.values[path] / 2)
-    short = np.minimum(ratio / LONG_OFFSET, 1)
-    found = np.empty((5, time.n))
-    start = cube[:, path, np.arange(time.n)].argmax(axis=0)
-    _path.refine(
-        cube,
-        start,
-        path,
-        eta.values.astype(float),
-        0.5 / (_ETA_SPREAD * np.maximum(short, 0.2) ** 2) ** 2,
-        fold / 2,
-        found,
-    )
-    at_edge = ~np.isfinite(found[3])
-    weight = np.where(at_edge, 0, np.maximum(found[2] - 2 / fold, 0) / (1 - 2 / fold))
-    firm = weight**4
-    firm /= max(firm.max(), 1e-300)
-    curves = found[:2].copy()
-    for curve in curves:
-        _path.smooth_through(curve, firm, (smooth / time.d) ** 2)
-    return {
-        "own_vnmo": velocity.o + velocity.d * found[0],
-        "own_eta": eta.o + eta.d * found[1],
-        "vnmo": velocity.o + velocity.d * curves[0],
-        "eta": eta.o + eta.d * curves[1],
-        "weight": weight,
-        "eta_weight": weight * np.where(short < 1, 0.2 * short**4, 1.0) * (eta.n > 1),
-        "vnmo_std": velocity.d * np.sqrt(np.minimum(found[3], velocity.n**2 / 12)),
-        "eta_std": eta.d * np.sqrt(found[4]) if eta.n > 2 else np.full(time.n, np.nan),
-        "short": short < 1,
-        "eta_at_end": (found[1] > eta.n - 1.01) & (eta.n > 1) & (weight > 0.3),
-        "at_edge": at_edge & (found[2] > 0.5),
-    }
+_WEIGHTS = ("weight", "eta_weight")
+_COLUMNS = ("vnmo", "eta", *_WEIGHTS, "vnmo_std", "eta_std")
 
 
+@totalling_warnings
 def pick_velocities(
-    semblance: Volume,
+    semblance: Volume | Source,
     *,
     times: Sequence[float] | None = None,
     horizons: Table | Volume | None = None,
-    smooth: float = 0.01,
+    smooth: float = defaults.SMOOTH,
     layered: bool = False,
     max_offset: float | None = None,
-) -> Table:
-    """Pick NMO velocity and eta along a smooth path through semblance, between the nodes of its grid.
+    output: Sink | None = None,
+) -> Table | Written:
+    r"""Pick NMO velocity and eta along a smooth path through semblance, between the nodes of its grid.
 
     Parameters
     ----------
-    semblance : time, velocity, eta, locations, as `semblance_scan` gives it; the eta axis may be absent.
-    times, horizons : where to pick, in seconds; everywhere, or as a table or grid of `t0`. Each pick is then the
-        peak at that time, if there is a clear one. Without them every sample is picked, on a curve that runs
-        straight between the events.
-    smooth : the time, in seconds, over which that curve averages strong events.
-    layered : take the picks as the bases of layers, and remove the bias that the moveout formula has over them.
-        The results then suit Dix inversion, and flatten the gathers less well.
-    max_offset : the longest offset, if the scan's header does not have it.
+    semblance : Volume or file from `open_file`
+        On the axes time, velocity, eta and locations, as `semblance_scan` gives it. The eta axis may be absent.
+    times : sequence of floats, optional
+        Where to pick, in seconds, at every location. Each pick is then the peak at that time, if there is a clear
+        one. Without `times` or `horizons` every sample is picked, on a curve that runs straight between the events.
+    horizons : Table or Volume, optional
+        The same, with times that differ from place to place: a table with a column `t0`, or a grid.
+    smooth : float, default 0.01
+        The time, in seconds, over which that curve averages strong events.
+    layered : bool, default False
+        Take the picks as the bases of layers, and remove the bias that the moveout formula has over them. The results
+        then suit Dix inversion, and flatten the gathers less well.
+    max_offset : float, optional
+        The longest offset, in the length unit of the velocities. By default it is read from the scan's header.
+    output : file from `create_file`, optional
+        Write the result there, block by block, and return None.
 
     Returns
     -------
-    `t0`, `vnmo`, `eta`, `weight` (semblance above that of noise), `eta_weight`, which is low where offset / depth
-    is under 1.3, and errors from the width of the peak. Eta is drawn toward 0 as far as the data leave it open.
+    Table
+        A row for each time at each location:
+
+        - `t0` in seconds, `vnmo` in the unit of the scan, and `eta`. The last two are NaN if a gather has no event.
+        - `weight`, from 0 to 1: the semblance above that of noise.
+        - `eta_weight`: the same, but low where the longest offset is under 1.3 times the depth.
+        - `vnmo_std` and `eta_std`: standard errors, from the width of the peak.
+
+    See Also
+    --------
+    semblance_scan : Make the semblance.
+    constrained_dix : Turn the picks into interval values.
+
+    Notes
+    -----
+    The picker first takes the path of most semblance, at a price for each change in velocity. From there, at each
+    time, it follows the ridge along which velocity trades against eta, and picks the greatest log-likelihood
+
+    .. math:: -\frac{N}{4} \ln(1 - S) - \frac{\eta^2}{2 \sigma^2},
+
+    where :math:`S` is the semblance and :math:`N` the fold. The prior :math:`\sigma` is 0.1, and less at short
+    offsets, so eta is drawn toward 0 as far as the data leave it open.
+
+    Examples
+    --------
+    With delta = 0 and epsilon = 0.1, this layer has an NMO velocity of 2 km/s and an eta of 0.1.
+
+    >>> earth = az.Table({"thickness": [1], "vp0": 2, "eps": 0.1})
+    >>> gather = az.model_cmp_gathers(earth, offset=az.Axis(40, 0, 0.06))
+    >>> scan = az.semblance_scan(gather, velocity=az.Axis(30, 1.7, 0.02), formula="generalized")
+    >>> picks = az.pick_velocities(scan, times=[1.0])
+    >>> print(f"vnmo {picks['vnmo'][0]:.2f}, eta {picks['eta'][0]:.2f}")
+    vnmo 2.00, eta 0.10
     """
-    require(isinstance(semblance, Volume), "the semblance must be a Volume")
-    places = Places(semblance.axes[scan_rank(semblance.axes) :])
-    return pick_block(
-        semblance, None if horizons is None else horizon_times(horizons, places), times, smooth, layered, max_offset
-    )
-
-
-def pick_block(
-    semblance: Volume,
-    horizons: Array | None = None,
-    times: Sequence[float] | None = None,
-    smooth: float = 0.01,
-    layered: bool = False,
-    max_offset: float | None = None,
-) -> Table:
     require(times is None or horizons is None, "times= and horizons= are both given; keep one")
-    chosen = times is not None or horizons is not None
-    require_within(0, 10, smooth=smooth)
-    require_positive(maxoffset=max_offset)
-    rank = scan_rank(semblance.axes)
-    first, velocity, eta = padded(semblance.axes[:rank], 3)
-    time, locations = time_axis(first), semblance.axes[rank:]
-    is_velocity = (
-        velocity.label.lower() not in ("offset", "x", "trace", "slowness") and velocity.o > 0 and velocity.d > 0
-    )
+    require_within(0, _LONGEST_SMOOTHING, smooth=smooth)
+    require_positive(max_offset=max_offset)
+    source = volume_source(semblance, "semblance")
+    survey = Survey(source, _scan_rank(source.axes))
+    grid = _scan_grid(survey, max_offset)
+    wanted = _wanted_times(grid.time, survey.locations, times, horizons)
+
+    at_events = times is not None or horizons is not None
+    if layered:
+        require(
+            at_events and grid.max_offset and grid.eta.n >= _FEWEST_TRIALS and wanted.min() > 0,
+            "layered=True needs times= or horizons=, the longest offset, and a scan over eta",
+        )
+    picker = _Picker(grid, smooth, at_events, layered)
+    return collected(map_blocks(picker, survey, {"times": wanted}), survey.locations, output)
+
+
+def _scan_rank(axes: Sequence[Axis]) -> int:
+    """The number of axes in one gather's scan: 3, or 2 if it has no eta axis, as sfvscan's has not."""
+    third = padded(axes, 3)[2]
+    return 3 if third.label.lower() in ("eta", "") else 2
+
+
+def _scan_grid(survey: Survey, max_offset: float | None) -> ScanGrid:
+    first, velocity, eta = padded(survey.gather_axes, 3)
+    time = time_axis(first)
+    may_be_velocity = velocity.label.lower() not in ("offset", "x", "trace", "slowness")
     require(
-        is_velocity and velocity.n >= 3,
-        f'axis 2 is "{velocity.label}" from {velocity.o:g}, and must be rising velocities; run sfazscan first',
+        may_be_velocity and velocity.o > 0 and velocity.d > 0 and velocity.n >= _FEWEST_TRIALS,
+        f'axis 2 is "{velocity.label}" from {velocity.o:g}, and must be rising velocities; '
+        "run semblance_scan (sfazscan) first",
     )
-    cubes = np.require(semblance.data, np.float32, ["C", "W"]).reshape(-1, eta.n, velocity.n, time.n)
+    header = survey.source.header
+    max_offset = max_offset or header.get("maxoffset")
+    if max_offset is None and eta.n > 1:
+        warn("the longest offset is not known, so eta's weight does not allow for it; give max_offset=")
+    return ScanGrid(time, velocity, eta, max_offset, fold=max(header.get("fold", _ASSUMED_FOLD), _LEAST_FOLD))
+
+
+def _wanted_times(
+    time: Axis, locations: tuple[Axis, ...], times: Sequence[float] | None, horizons: Table | Volume | None
+) -> Array:
+    """The (location, row) times at which to pick."""
+    if horizons is not None:
+        wanted = horizon_times(horizons, Places(locations))
+    elif times is not None:
+        wanted = np.sort(np.atleast_1d(times))
+    else:
+        wanted = time.values
     require(
-        cubes.min() > -1e-3 and cubes.max() < 1.01,
-        "the input is not semblance from 0 to 1; run sfazscan, or sfvscan semblance=y",
-    )
-    wanted = time.values if times is None else np.sort(np.atleast_1d(times))
-    wanted = np.broadcast_to(wanted, (len(cubes), len(wanted))) if horizons is None else horizons
-    require(
-        time.o <= wanted.min() and wanted.max() <= time.last + 1e-9,
+        time.o <= wanted.min() and wanted.max() <= time.last + _TIME_ROUNDING,
         f"the times must lie within the scan's {time.o:g} to {time.last:g} s",
     )
-    reach = max_offset or semblance.header.get("maxoffset")
-    if reach is None and eta.n > 1:
-        warn("the longest offset is not known, so eta's weight does not allow for it; give maxoffset=")
-    fold = max(semblance.header.get("fold", 30.0), 4.0)
+    return np.broadcast_to(wanted, (count_of(locations), wanted.shape[-1]))
 
-    require(
-        not layered or (chosen and reach and eta.n > 2 and wanted.min() > 0),
-        "layered=y needs times= or horizons=, the longest offset, and a scan over eta",
-    )
 
-    def pick(i: int) -> dict[str, Array]:
-        found = _pick_gather(cubes[i], (time, velocity, eta), np.array(reach or np.inf), fold, smooth)
-        if chosen:
-            clear = found["weight"] > max(0.25 * found["weight"].max(), 0.1)
-            found |= {name: np.where(clear, found[f"own_{name}"], found[name]) for name in ("vnmo", "eta")}
-        empty = np.where(found["weight"].any(), 1.0, np.nan)
-        return {
-            name: np.interp(wanted[i], time.values, found[name] * (1 if "weight" in name else empty)) for name in found
-        }
+@dataclass(frozen=True)
+class _Picker:
+    """The settings of one picking; calling it picks a block of semblance at (location, row) times."""
 
-    picked = thread_map(pick, range(len(cubes)))
-    values = {name: np.array([gather[name] for gather in picked]) for name in picked[0] if not name.startswith("own")}
-    short, at_edge = values.pop("short") > 0.5, values.pop("at_edge") > 0.5
-    tally(np.isnan(values["vnmo"][:, 0]), "gathers have no event; their picks are NaN")
-    tally(
-        short & (eta.n > 1),
-        f"picks have offset/depth under {LONG_OFFSET}, where eta is poorly resolved; it has a low weight",
-    )
-    tally(at_edge & chosen, "picks are at an end of the velocity range, and have weight 0; widen it")
-    tally((values.pop("eta_at_end") > 0.5) & chosen, "picks are at the largest eta scanned; widen the range")
-    unit = velocity.unit.partition("/")[0]
-    if layered and reach:
-        from azaniso.velocity.layering import unbiased
+    grid: ScanGrid
+    smooth: float
+    at_events: bool  # the times are those of events, rather than all samples
+    layered: bool
 
-        scan = (reach, semblance.header.get("stretch", 0.0), bool(semblance.header.get("classic", 1)))
-        values["vnmo"], values["eta"] = unbiased(wanted, values["vnmo"], values["eta"], *scan)
-    axes = (Axis(wanted.shape[1], 1.0, label="Row"), *locations)
-    return Table({"t0": wanted, **values}, axes, unit if units.is_length(unit) else "")
+    def __call__(self, semblance: Volume, times: Array) -> Table:
+        grid = self.grid
+        cubes = np.require(semblance.data, np.float32, ["C", "W"]).reshape(-1, grid.eta.n, grid.velocity.n, grid.time.n)
+        require(
+            cubes.min() > _LOWEST_SEMBLANCE and cubes.max() < _HIGHEST_SEMBLANCE,
+            "the input is not semblance from 0 to 1; run semblance_scan (sfazscan), or sfvscan semblance=y",
+        )
+
+        def pick(i: int) -> dict[str, Array]:
+            picks = pick_gather(cubes[i], grid, self.smooth, prefer_peaks=self.at_events)
+            return _at_times(picks, grid.time, times[i])
+
+        by_gather = thread_map(pick, range(len(cubes)))
+        found = {name: np.array([gather[name] for gather in by_gather]) for name in by_gather[0]}
+        self._count_weak_picks(found)
+        if self.layered and grid.max_offset:
+            from azaniso.velocity.layering import ScanAperture, unbiased  # late, as it loads the ray tracer
+
+            header = semblance.header
+            aperture = ScanAperture(grid.max_offset, header.get("stretch", 0.0), bool(header.get("classic", True)))
+            found["vnmo"], found["eta"] = unbiased(times, found["vnmo"], found["eta"], aperture)
+
+        columns = {"t0": times} | {name: found[name] for name in _COLUMNS}
+        axes = (Axis(times.shape[1], 1.0, label="Row"), semblance.axes[-1])
+        length_unit, _, _ = grid.velocity.unit.partition("/")
+        return Table(columns, axes, length_unit if units.is_length(length_unit) else "")
+
+    def _count_weak_picks(self, found: dict[str, Array]) -> None:
+        def is_set(flag: str) -> Array:
+            return found[flag] > 0.5  # interpolated in time, so this is the flag of the nearest sample
+
+        tally(np.isnan(found["vnmo"][:, 0]), "gathers have no event; their picks are NaN")
+        tally(
+            is_set("has_short_offsets") & (self.grid.eta.n > 1),
+            f"picks have offset/depth under {LONG_OFFSET}, where eta is poorly resolved; it has a low weight",
+        )
+        if self.at_events:
+            tally(
+                is_set("is_at_velocity_edge"), "picks are at an end of the velocity range, and have weight 0; widen it"
+            )
+            tally(is_set("is_at_largest_eta"), "picks are at the largest eta scanned; widen the range")
+
+
+def _at_times(picks: GatherPicks, time: Axis, wanted: Array) -> dict[str, Array]:
+    """Each field of the picks at the `wanted` times. In a gather with no event, all but the weights are NaN."""
+    has_event = picks.weight.any()
+    found = {}
+    for field in fields(picks):
+        if has_event or field.name in _WEIGHTS:
+            found[field.name] = np.interp(wanted, time.values, getattr(picks, field.name))
+        else:
+            found[field.name] = np.full(len(wanted), np.nan)
+    return found
