@@ -189,9 +189,15 @@ def layers_of(table: Table, what: str, open_ended: bool = False, flagged_ok: boo
 def _require_flat_and_uniform(table: Table, what: str) -> None:
     """Refuse a tilt and warn of a gradient, since `Layers` can hold neither."""
     is_tilted = rows_of(table, "tilt", 0.0).any()
-    require(not is_tilted, f"{what} has a tilt, and flat layers have none; use sfazrays or sfazmigrate")
+    require(
+        not is_tilted,
+        f"{what} has a tilt, and flat layers have none; use model_survey (sfazrays) or migrate_kirchhoff (sfazmigrate)",
+    )
     if np.nan_to_num(rows_of(table, "gradient", 0.0)).any():
-        warn(f"{what}: each layer is taken as uniform, without its gradient; sfazgrid makes a grid that follows it")
+        warn(
+            f"{what}: each layer is taken as uniform, without its gradient; "
+            "depth_grid (sfazgrid) makes a grid that follows it"
+        )
 
 
 def _require_one_length_unit(layers: Layers, what: str, open_ended: bool) -> None:

@@ -1,4 +1,8 @@
-"""The response of elastic beds to a plane P-wave, by the reflectivity method."""
+"""The response of elastic beds to a plane P-wave, by the reflectivity method.
+
+The kernels give the spectrum of each plane wave at complex frequencies, which damps the late arrivals. Here that
+spectrum is multiplied by the wavelet's and taken to intercept time, and the damping is undone.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,15 +10,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from azaniso.data.axis import Array, Axis
-from azaniso.medium._reflectivity import LANES, fill_spectra, fill_vertical_slownesses
+from azaniso.medium._reflectivity import LANES, Frequencies, fill_spectra, fill_vertical_slownesses
+from azaniso.medium._reflectivity_modes import BedArrays
 from azaniso.medium.stiffness import C11, C22, C44, C55, C66, S12, S13, S23
 
-RICKER_REACH = 1.5  # periods either side of its peak; beyond, the wavelet is under 1e-8
-RICKER_BAND = 3.3  # times its peak frequency; beyond, its spectrum is under 6e-4 of the peak
-# What arrives after the period of the Fourier transform comes round again, weakened by this factor. A larger one
-# would lift the small errors at the end of a trace, where the damping is undone, by as much.
+# Beyond this many periods from its peak, a Ricker wavelet is under 1e-8.
+RICKER_REACH = 1.5
+# Beyond this many times its peak frequency, its spectrum is under 6e-4 of the peak.
+RICKER_BAND = 3.3
+# What arrives after the period of the Fourier transform wraps around, weakened by this factor. A larger one would
+# amplify the small errors at the end of a trace, where the damping is undone, by as much.
 _WRAP_SUPPRESSION = 200.0
-_PERIOD_MARGIN = 1.15  # the period against the times that are used, which keeps them clear of the most lifted part
+# The period is this many times the length that is used, which keeps that clear of the most amplified part.
+_PERIOD_MARGIN = 1.15
+# Two time samples to each frequency would just hold the band. Three let a short sinc interpolate the traces.
+_SAMPLES_PER_FREQUENCY = 3
+# Moduli that agree to this share differ only by the rounding of a table in single precision.
+_SAME_MODULUS = 1e-6
 
 
 @dataclass(frozen=True)
@@ -29,22 +41,38 @@ class Beds:
     density: Array
 
     @property
-    def arrays(self) -> tuple[Array, Array, Array]:
-        return self.stiffness, self.thickness, self.density
+    def arrays(self) -> BedArrays:
+        """The arrays in one type and memory layout, so that the kernels are compiled only once."""
+        return BedArrays(
+            stiffness=np.require(self.stiffness, np.float64, ["C", "W"]),
+            thickness=np.require(self.thickness, np.float64, ["C", "W"]),
+            density=np.require(self.density, np.float64, ["C", "W"]),
+        )
 
     @property
     def is_azimuthally_isotropic(self) -> bool:
+        """Whether every bed is VTI or isotropic."""
         c = self.stiffness
-        along = c[:, [C11, C55, S13, C11]]
-        across = np.column_stack([c[:, [C22, C44, S23]], c[:, S12] + c[:, C66]])
-        return bool(np.allclose(along, across, rtol=1e-6, atol=0))
+        equal_in_vti = [
+            (c[:, C11], c[:, C22]),
+            (c[:, C55], c[:, C44]),
+            (c[:, S13], c[:, S23]),
+            (c[:, C11], c[:, S12] + c[:, C66]),
+        ]
+        return all(np.allclose(first, second, rtol=_SAME_MODULUS, atol=0) for first, second in equal_in_vti)
 
 
 def vertical_slownesses(beds: Beds, px: Array, py: Array) -> Array:
-    """The P-wave's in each bed, on a new last axis; NaN where it is evanescent."""
+    """The P-wave's vertical slowness in each bed, on a new last axis. It is NaN where the wave is evanescent."""
     q = np.empty((px.size, len(beds.thickness)))
     fill_vertical_slownesses(beds.stiffness, px.ravel(), py.ravel(), q)
     return q.reshape(*px.shape, -1)
+
+
+def _ricker_spectrum(omega: Array, frequency: float, delay: float) -> Array:
+    """The spectrum of a Ricker wavelet whose peak, of height 1, is at the time `delay`."""
+    square = (omega / (2 * math.pi * frequency)) ** 2
+    return 2 / (math.sqrt(math.pi) * frequency) * square * np.exp(1j * omega * delay - square)
 
 
 def plane_wave_traces(
@@ -54,31 +82,38 @@ def plane_wave_traces(
 
     Parameters
     ----------
-    beds : the earth.
-    px, py : the horizontal slowness of each plane wave.
-    latest : for each, the last intercept time that is wanted, in seconds. Its trace is not to be used past that.
-    frequency : of the wavelet's peak, in Hz.
-    fullwave : with every multiple and conversion; otherwise each interface's own coefficient, without losses.
+    beds : Beds
+        The earth.
+    px, py : array
+        The horizontal slowness of each plane wave.
+    latest : array
+        For each plane wave, the last intercept time that is wanted, in seconds. Its trace is not valid past that.
+    frequency : float
+        The peak frequency of the wavelet, in Hz.
+    fullwave : bool
+        Include every multiple and conversion. Otherwise each interface has its own coefficient, without losses.
 
     Returns
     -------
-    The float32 traces (plane wave, sample), and their axis of intercept time, which starts before 0.
+    traces : array
+        (plane wave, sample), in single precision.
+    time : Axis
+        Their intercept time. It starts before 0, to hold the first half of a wavelet.
     """
     lead = RICKER_REACH / frequency
-    needed = _PERIOD_MARGIN * (float(latest.max()) + 2 * lead)
-    count = LANES * math.ceil(needed * RICKER_BAND * frequency / LANES)
-    period = count / (RICKER_BAND * frequency)
-    step = 2 * math.pi / period
-    damping = math.log(_WRAP_SUPPRESSION) / period
+    least_period = _PERIOD_MARGIN * (float(latest.max()) + 2 * lead)
+    frequency_count = LANES * math.ceil(least_period * RICKER_BAND * frequency / LANES)
+    period = frequency_count / (RICKER_BAND * frequency)
+    sampling = Frequencies(step=2 * math.pi / period, damping=math.log(_WRAP_SUPPRESSION) / period)
 
-    spectra = np.empty((len(px), count), np.complex128)
-    stiffness, thickness, density = (np.require(array, np.float64, ["C", "W"]) for array in beds.arrays)
-    fill_spectra(stiffness, thickness, density, px, py, latest + lead, step, damping, fullwave, spectra)
+    spectra = np.empty((len(px), frequency_count), np.complex128)
+    fill_spectra(beds.arrays, px, py, latest + lead, sampling, fullwave, spectra)
+    omega = sampling.step * np.arange(frequency_count) + 1j * sampling.damping
+    spectra *= _ricker_spectrum(omega, frequency, delay=lead)
 
-    omega = step * np.arange(count) + 1j * damping
-    square = (omega / (2 * math.pi * frequency)) ** 2
-    spectra *= 2 / (math.sqrt(math.pi) * frequency) * square * np.exp(1j * omega * lead - square)
-    samples = 3 * count  # half as fine again as the band needs, so that a short sinc interpolates it
-    time = Axis(samples, -lead, period / samples, "Intercept time", "s")
-    traces = np.fft.irfft(spectra.conj(), samples) * (np.exp(damping * (time.values + lead)) / time.d)
-    return traces.astype(np.float32), time
+    sample_count = _SAMPLES_PER_FREQUENCY * frequency_count
+    time = Axis(sample_count, -lead, period / sample_count, "Intercept time", "s")
+    # The waves vary as exp(-iωt), which is the opposite of NumPy's convention.
+    damped = np.fft.irfft(spectra.conj(), sample_count)
+    gain = np.exp(sampling.damping * (time.values + lead)) / time.d
+    return (damped * gain).astype(np.float32), time
