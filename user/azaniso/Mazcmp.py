@@ -12,19 +12,24 @@ primaries and fullwave take beds with vs0 and rho, or a log, as sfazmodel does. 
 the vertical motion of the P-waves from a point source, multiplied by time.
 """
 
+import azaniso
 from azaniso import rsf
+from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require, require_positive
-from azaniso.io import cmp_survey, files, session
+from azaniso.modelling import defaults
+from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.locations import repeated
+
+IN_MESSAGES = {"time.n=": "nt=", "time.d=": "dt=", "unit=us/ft": "sonicunit=us/ft"}
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    response = par.string("response", "kinematic")  # kinematic; primaries, with exact reflection coefficients; or fullwave, with multiples and conversions too
+    response = par.string("response", defaults.RESPONSE)  # kinematic; primaries, with exact reflection coefficients; or fullwave, with multiples and conversions too
     nt = par.int("nt")  # time samples; by default, to past the last arrival
-    dt = par.float("dt", 0.004)  # time step, in seconds
+    dt = par.float("dt", defaults.TIME_STEP)  # time step, in seconds
     ot = par.float("ot", 0.0)  # first time
     nx = par.int("nx")  # number of offsets, or of x offsets; by default 61, to twice the depth or so
     dx = par.float("dx")  # their step
@@ -33,14 +38,14 @@ def main() -> None:
     dy = par.float("dy")  # their step; by default dx
     oy = par.float("oy")  # the first of them; by default ox
     azimuth = par.float("azimuth", 0.0)  # direction of a 2-D line, in degrees counter-clockwise from x
-    frequency = par.float("frequency", 25.0)  # peak frequency of the Ricker wavelet, in Hz
+    frequency = par.float("frequency", defaults.FREQUENCY)  # peak frequency of the Ricker wavelet, in Hz
     noise = par.float("noise", 0.0)  # rms of band-limited noise, as a fraction of the rms signal; or, if kinematic, of the peak amplitude
     missing = par.float("missing", 0.0)  # fraction of dead traces
-    seed = par.int("seed", 1)  # seed of the noise and the dead traces
-    copies = par.int("copies", 1)  # repeat a one-location model this many times, each with its own noise
+    seed = par.int("seed", defaults.SEED)  # seed of the noise and the dead traces
+    copies = par.int("copies", defaults.COPIES)  # repeat a one-location model this many times, each with its own noise
     block = par.float("block")  # thickness of the beds that a log is blocked into; by default about a thirtieth of a wavelength
-    log_top = par.float("logtop")  # use a log only below this depth, such as the casing shoe
-    log_base = par.float("logbase")  # and only above this one
+    top = par.float("logtop")  # use a log only below this depth, such as the casing shoe
+    base = par.float("logbase")  # and only above this one
     datum = par.float("datum", 0.0)  # depth in the log of the seismic datum, such as the height of the kelly bushing
     curve = par.string("curve")  # name of the sonic curve, if not DT, DTC or the like
     shear_curve = par.string("shearcurve")  # name of the shear sonic, if not DTS, DTSM or the like
@@ -48,34 +53,39 @@ def main() -> None:
     sonic_unit = par.string("sonicunit")  # us/ft or us/m, if the LAS file does not say
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
     require_positive(nx=nx, ny=ny, dx=dx, dy=dy, copies=copies)
     require((nx is None) == (dx is None) and (nx or not ny), "nx= and dx= go together, and ny= needs them; give both")
-    geometry = None
-    if "geometry" in par:
-        traces = rsf.Input("geometry")  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
-        geometry = cmp_survey.read_geometry(traces)
+
+    geometry = rsf.Input("geometry") if "geometry" in par else None  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
     source = rsf.Input()
+    fractures = rsf.Input("fractures") if "fractures" in par else None  # a table of intervals to lay over the earth: top,base,strike and aniso in percent, or delta1,delta2,eps1,eps2
+    beds = rsf.Output("beds") if "beds" in par else None  # the layer table that was modelled: a log as blocked, with its fractures
+    output = rsf.Output()
 
     from azaniso.cli.earths import LogOptions, read_earth
     from azaniso.io.las import CurveChoice
-    from azaniso.modelling.cmp_gathers import plan_cmp_modelling
-    from azaniso.modelling.recording import Recording
 
-    fractures = None
-    if "fractures" in par:
-        fractures = rsf.Input("fractures")  # a table of intervals to lay over the earth: top,base,strike and aniso in percent, or delta1,delta2,eps1,eps2
-    options = LogOptions(CurveChoice(curve, shear_curve, density_curve, sonic_unit), block, log_top, log_base, datum)
-    layers = read_earth(source, fractures, options, response, frequency)
-    if "beds" in par:
-        beds = rsf.Output("beds")  # the layer table that was modelled: a log as blocked, with its fractures
-        files.write(beds, layers)
-    layers = repeated(layers, copies)
-    offset = Axis(nx, ox, dx) if nx and dx else None
-    across = Axis(ny, ox if oy is None else oy, dy or dx) if ny and dx else None
-    plan = plan_cmp_modelling(layers, (nt, ot, dt), offset, across, azimuth, geometry, Recording(frequency, noise, missing), seed, response)
-    output = rsf.Output()
-    files.write_samples(output, plan.axes, plan.blocks())
+    curves = CurveChoice(sonic=curve, shear=shear_curve, density=density_curve, unit=sonic_unit)
+    log_options = LogOptions(curves, block=block, top=top, base=base, datum=datum)
+    layers = read_earth(source, fractures, log_options, response, frequency)
+    arguments.write(beds, layers)
+    first_y = ox if oy is None else oy
+
+    arguments.run_on(scheduler, checkpoint)
+    azaniso.model_cmp_gathers(
+        repeated(layers, copies),
+        response=response,
+        time=PartialAxis(nt, ot, dt),
+        offset=Axis(nx, ox, dx) if nx and dx else None,
+        y=Axis(ny, first_y, dy or dx) if ny and dx else None,
+        azimuth=azimuth,
+        geometry=arguments.trace_geometry(geometry),
+        frequency=frequency,
+        noise=noise,
+        missing=missing,
+        seed=seed,
+        output=arguments.sink(output),
+    )
 
 
 if __name__ == "__main__":

@@ -13,9 +13,12 @@ are those of the background, and each node takes the anisotropy of the layer tha
 
 import azaniso
 from azaniso import rsf
+from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require
-from azaniso.io import files
+from azaniso.medium import defaults
+
+IN_MESSAGES = {"axes=": "nz= and dz="}
 
 
 @rsf.program
@@ -37,24 +40,35 @@ def main() -> None:
     background = par.string("background")  # what the layers of model= were measured over: a gridded model, a velocity volume, a layer table or a number
     nz = par.int("nz")  # depth samples
     dz = par.float("dz")  # depth step
-    nx = par.int("nx", 1)  # nodes in x
-    dx = par.float("dx", 1.0)  # their step
+    nx = par.int("nx", defaults.LATERAL_NODES)  # nodes in x
+    dx = par.float("dx", defaults.LATERAL_STEP)  # their step
     ox = par.float("ox", 0.0)  # the first of them
-    ny = par.int("ny", 1)  # nodes in y
-    dy = par.float("dy", 1.0)  # their step
+    ny = par.int("ny", defaults.LATERAL_NODES)  # nodes in y
+    dy = par.float("dy", defaults.LATERAL_STEP)  # their step
     oy = par.float("oy", 0.0)  # the first of them
-    unit = par.string("unit")  # m, km or ft
+    unit = par.string("unit") or ""  # m, km or ft
     require((nz is None) == (dz is None) and (nz or nx * ny == 1), "nz= and dz= go together, and nx= and ny= need them; give both")
-    axes = tuple(Axis(n, o, d, label, unit or "") for n, o, d, label in ((nz, 0.0, dz, "Depth"), (nx, ox, dx, "X"), (ny, oy, dy, "Y"))) if nz and dz else ()
-    table = None
-    if "model" in par:
-        model = rsf.Input("model")  # a gridded model, or a layer table, to start from
-        table = files.read_table(model)
-        if "thickness" in table and not background:
-            table = azaniso.depth_grid(table.to_unit(unit or ""), axes[0] if axes else None)
-    result = azaniso.gridded_model(table, axes=axes, background=files.number_or_file("background") if background else None, **{name: files.number_or_file(name) for name, text in given.items() if text})
+    model = rsf.Input("model") if "model" in par else None  # a gridded model, or a layer table, to start from
+
+    from azaniso.cli.earths import read_starting_model
+
+    axes: tuple[Axis, ...] = ()
+    if nz and dz:
+        axes = (Axis(nz, 0.0, dz, "Depth", unit), Axis(nx, ox, dx, "X", unit), Axis(ny, oy, dy, "Y", unit))
+    parameters = {}
+    for name, text in given.items():
+        field = arguments.number_or_file(text)
+        if field is not None:
+            parameters[name] = field
+
+    grid = azaniso.gridded_model(
+        read_starting_model(model, axes, unit, has_background=bool(background)),
+        axes=axes,
+        background=arguments.number_or_file(background),
+        **parameters,
+    )
     output = rsf.Output()
-    files.write(output, result.to_unit(unit or ""))
+    arguments.write(output, grid.to_unit(unit))
 
 
 if __name__ == "__main__":

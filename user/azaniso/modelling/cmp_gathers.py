@@ -1,216 +1,213 @@
-"""CMP gathers over flat layers, from exact two-point times or from the reflectivity method."""
+"""A survey of CMP gathers over flat layers.
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+The offsets and the time axis are settled here. `cmp_traces` then makes the traces, from exact two-point times or by the
+reflectivity method.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from azaniso.data import units
-from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.axis import Axis, count_of
 from azaniso.data.errors import require
+from azaniso.data.streams import Sink, Written
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory
-from azaniso.execution.tasks import task_map
 from azaniso.medium.beds import beds_of
-from azaniso.medium.kinematics import reflection_times
 from azaniso.medium.layers import Layers, layer_table
-from azaniso.medium.reflectivity import Beds
-from azaniso.modelling.point_source import ShotField, shot_field
-from azaniso.modelling.recording import Recording, location_seeds, round_step
-from azaniso.modelling.responses import FULLWAVE, KINEMATIC, first_alike, kinematic_amplitudes, reflecting_layers
+from azaniso.modelling import defaults
+from azaniso.modelling.cmp_traces import TRACES_PER_RUN, Acquisition, ExactCmps, KinematicCmps, Spread
+from azaniso.modelling.depth_axis import mean_velocity
+from azaniso.modelling.recording import Recording, round_step
+from azaniso.modelling.responses import FULLWAVE, KINEMATIC, kinematic_amplitudes, reflecting_layers
+from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.geometry import completed, gathers_in, offset_vectors
 from azaniso.survey.places import places_of, weights_between
+from azaniso.survey.streaming import collected_traces
 
-_TRACES_TO_A_SEED = 512
-
-
-@dataclass(frozen=True)
-class _Traces:
-    """`x` and `y` are of one gather, repeated at each location, unless `location` gives that of each trace."""
-
-    x: Array
-    y: Array
-    location: Array | None
-    axes: tuple[Axis, ...]
-    recording: Recording
-    seed: int
-
-    @property
-    def parts(self) -> range:
-        return range(-(-count_of(self.axes[1:]) // _TRACES_TO_A_SEED))
-
-    @property
-    def period(self) -> float:
-        """Of the wavelet, in samples."""
-        return 1 / (self.recording.frequency * self.axes[0].d)
-
-    def in_part(self, number: int) -> Array:
-        return np.arange(number * _TRACES_TO_A_SEED, min((number + 1) * _TRACES_TO_A_SEED, count_of(self.axes[1:])))
-
-    def seed_of(self, number: int) -> Array:
-        return np.array([location_seeds(self.seed, 1)[0, 0], number])
-
-    def locations(self, traces: Array) -> Array:
-        return traces // len(self.x) if self.location is None else self.location[traces]
-
-    def offsets(self, traces: Array) -> tuple[Array, Array]:
-        return self.x[traces % len(self.x)], self.y[traces % len(self.x)]
-
-
-@dataclass(frozen=True)
-class KinematicCmps(_Traces):
-    earth: Layers
-    strength: Array
-
-    def _part(self, number: int) -> Array:
-        time = self.axes[0]
-        traces = self.in_part(number)
-        location = self.locations(traces)
-        centre = (reflection_times(self.earth, location, *self.offsets(traces)) - time.o) / time.d
-        amplitude = self.strength[location] * (self.earth.thickness[location] > 0)
-        peak = np.abs(self.strength).max()
-        part = np.zeros((len(traces), time.n), np.float32)
-        self.recording.record(part, centre, np.array(self.period), amplitude, peak, self.period, self.seed_of(number))
-        return part
-
-    def blocks(self) -> Iterator[Array]:
-        return task_map(self._part, self.parts, len(self.parts), "blocks")
-
-
-@dataclass(frozen=True)
-class ExactCmps(_Traces):
-    beds: list[Beds]
-    fullwave: bool
-
-    def _field(self, location: int) -> ShotField:
-        farthest = float(np.hypot(self.x, self.y).max())
-        return shot_field(self.beds[location], self.axes[0], farthest, self.recording.frequency, self.fullwave)
-
-    def _over_one_earth(self, task: tuple[int, Array]) -> Array:
-        location, traces = task
-        return self._field(location).traces(*self.offsets(traces))
-
-    def _over_many_earths(self, twin: Array) -> Array:
-        """All traces at once, since those over one earth may lie anywhere in the survey."""
-        require_memory(8 * count_of(self.axes), "the traces")
-        earth = twin[self.locations(np.arange(count_of(self.axes[1:])))]
-        order = np.argsort(earth, kind="stable")
-        distinct, starts = np.unique(earth[order], return_index=True)
-        tasks = list(zip(distinct.tolist(), np.split(order, starts[1:]), strict=True))
-        samples = np.empty((len(earth), self.axes[0].n), np.float32)
-        for (_, traces), modelled in zip(
-            tasks, task_map(self._over_one_earth, tasks, len(tasks), "earths"), strict=True
-        ):
-            samples[traces] = modelled
-        return samples
-
-    def _clean_traces(self) -> Callable[[Array], Array]:
-        """What gives the traces with some numbers, without noise."""
-        twin = first_alike([beds.arrays for beds in self.beds])
-        if twin.any():
-            return self._over_many_earths(twin).__getitem__
-        (field,) = task_map(self._field, [0], 1)
-        return lambda traces: field.traces(*self.offsets(traces))
-
-    def blocks(self) -> Iterator[Array]:
-        clean = self._clean_traces()
-        measured = self.parts if self.recording.noise else ()
-        energy = sum(np.square(clean(self.in_part(number)), dtype=float).sum() for number in measured)
-        rms = float(np.sqrt(energy / count_of(self.axes)))
-        for number in self.parts:
-            part = clean(self.in_part(number))
-            self.recording.degrade(part, rms, self.period, self.seed_of(number))
-            yield part
-
-
-def plan_cmp_modelling(
-    layers: Table,
-    time: tuple[int | None, float, float],
-    offset: Axis | None,
-    y: Axis | None,
-    azimuth: float,
-    geometry: Table | None,
-    recording: Recording,
-    seed: int,
-    response: str = KINEMATIC,
-) -> KinematicCmps | ExactCmps:
-    """`time` is the number of samples, or None for enough, the first time and the step."""
-    table = layer_table(layers, "the layer table")
-    table = table.to_unit(geometry.unit if geometry is not None else offset.unit if offset else "")
-    earth = reflecting_layers(table, response)
-    location = None
-    if geometry is not None:
-        require(offset is None and y is None, "geometry= and offset axes are both given; keep one")
-        geometry = completed(geometry)
-        east, north = offset_vectors(geometry)
-        gather, places = gathers_in(geometry, by_sector=False)
-        axes: tuple[Axis, ...] = (*geometry.axes, *table.axes[1:])
-        if places.axes or "cdpx" in geometry:
-            index, weight = weights_between(places_of(table), places, "the layer table")
-            location, axes = index[np.arange(len(index)), weight.argmax(axis=1)][gather], geometry.axes
-    else:
-        offset = offset or Axis(61, 0.0, round_step(earth.thickness.sum(axis=1).max() / 25))
-        along = Axis(offset.n, offset.o, offset.d, "x" if y else "Offset", table.unit)
-        axes = (along, *([Axis(y.n, y.o, y.d, "y", table.unit)] if y else []), *table.axes[1:])
-        require_memory(32 * offset.n * (y.n if y else 1), "a gather")
-        east, north = (grid.ravel() for grid in np.meshgrid(offset.values, y.values if y else 0.0))
-    if not y and (geometry is None or "y" not in geometry):
-        east, north = east * np.cos(np.radians(azimuth)), east * np.sin(np.radians(azimuth))
-    if (farthest := float(np.hypot(east, north).max())) > 0:
-        units.require_same_scale(
-            farthest + earth.thickness.sum(axis=1).max() / 100, float(earth.vp0.mean()), "the offsets and the layers"
-        )
-    count, start, step = time
-    recording.require_sampling(count, step)
-    if count is None:
-        slowest = np.hypot(
-            earth.interval_times.sum(axis=1),
-            farthest / earth.average(earth.vp0, np.zeros(len(earth.vp0)), earth.interval_times.sum(axis=1)),
-        )
-        count = max(int((1.1 * slowest.max() + 4 / recording.frequency - start) / step), 1)
-    require_memory(64.0 * _TRACES_TO_A_SEED * count, "the traces")
-    axes = (Axis(count, start, step, "Time", "s"), *axes)
-    if response == KINEMATIC:
-        return KinematicCmps(east, north, location, axes, recording, seed, earth, kinematic_amplitudes(table))
-    return ExactCmps(east, north, location, axes, recording, seed, beds_of(table), response == FULLWAVE)
+# The default line has this many offsets, with at least this many steps to the depth of the last base. It reaches about
+# twice that depth, which is far enough to show eta.
+_LINE_OFFSETS = 61
+_OFFSET_STEPS_PER_DEPTH = 25
+# The default time axis reaches this many times a hyperbolic guess at the last arrival, and then this many periods more.
+_ROOM_FOR_MOVEOUT = 1.1
+_ROOM_FOR_WAVELET = 4
+# When the unit of the offsets is checked, this share of the depth is added to them, so that a short spread passes.
+_DEPTH_ALLOWANCE = 0.01
+# What the working arrays take: for each offset of a gather, and for each sample of the runs that are under way.
+_BYTES_PER_OFFSET = 32
+_BYTES_PER_RUN_SAMPLE = 64.0
 
 
 def model_cmp_gathers(
     layers: Table,
     *,
-    response: str = "kinematic",
-    time: Axis | None = None,
+    response: str = defaults.RESPONSE,
+    time: Axis | PartialAxis | None = None,
     offset: Axis | None = None,
     y: Axis | None = None,
     azimuth: float = 0.0,
     geometry: Table | None = None,
-    frequency: float = 25.0,
+    frequency: float = defaults.FREQUENCY,
     noise: float = 0.0,
     missing: float = 0.0,
-    seed: int = 1,
-) -> Volume:
-    """Model CMP gathers of flat layers, with exact reflection times or as the waves of a point source.
+    seed: int = defaults.SEED,
+    output: Sink | None = None,
+) -> Volume | Written:
+    r"""Model CMP gathers of flat layers, with exact reflection times or as the waves of a point source.
 
     Parameters
     ----------
-    layers : the earth, as a layer table.
-    response : "kinematic", "primaries" or "fullwave", as in `model_angle_gathers`. The last two give the vertical
-        motion of the up-going P-waves from a point source, multiplied by time. They are scaled so that the base of a
-        uniform first bed has its reflection coefficient times the cosine of the angle. Each earth takes seconds.
-    time : by default at 4 ms, to past the last arrival.
-    offset, azimuth : full offsets along one azimuth, in degrees. With `y` too they are the x of a 3-D gather.
-    geometry : irregular traces instead. If it has bins, each trace lies over the nearest location of the layers.
-    frequency, missing, seed : as in `model_angle_gathers`.
-    noise : rms of band-limited noise, as a fraction of the largest amplitude (kinematic) or of the rms of all traces.
+    layers : Table
+        The earth, as a layer table. Each of its locations gives a gather.
+    response : str, default "kinematic"
+        "kinematic" puts a wavelet at the exact time of each layer's base, with the value in the layer's column
+        `amplitude`, or 1. "primaries" and "fullwave" are the exact responses of `model_angle_gathers`, and need the
+        columns `vs0` and `rho`. They take some seconds for each different earth.
+    time : Axis, optional
+        The times of a trace, in seconds. By default they run from 0 in steps of 4 ms, to past the last arrival.
+    offset : Axis, optional
+        The full offsets along a line or, with `y`, in x. If it states a unit, the layers are converted to that. By
+        default there are 61, from 0 to about twice the depth of the last base.
+    y : Axis, optional
+        The full offsets in y, for 3-D gathers.
+    azimuth : float, default 0.0
+        The direction of a 2-D line, in degrees counter-clockwise from x.
+    geometry : Table, optional
+        For irregular traces, in place of those axes: a row for each, with its offset vector `x` and `y`, its `offset`,
+        or its source and receiver. If it has bins or midpoints, each trace lies over the nearest location of the layers.
+    frequency : float, default 25.0
+        The peak frequency of the Ricker wavelet, in Hz.
+    noise : float, default 0.0
+        The rms of random noise with the wavelet's spectrum. For kinematic gathers it is a fraction of the largest
+        amplitude. For the others it is a fraction of the rms of all the traces.
+    missing : float, default 0.0
+        The fraction of traces that are dead.
+    seed : int, default 1
+        The seed of the noise and of the dead traces.
+    output : file from `create_file`, optional
+        Write the result there, block by block, and return None. An exact response over several different earths still
+        holds all its traces in memory.
 
     Returns
     -------
-    Axes time, offset, locations; time, x, y, locations; or time and the axes of `geometry`.
+    Volume
+        The traces, on axes of time, offset and locations; of time, x, y and locations; or of time and the axes of
+        `geometry`, followed by the locations if it has no bins.
+
+    See Also
+    --------
+    bed_table : Make a layer table from a well log and fractured intervals.
+    model_angle_gathers : Model the same earth after migration.
+    model_survey : Model dipping and curved reflectors.
+
+    Notes
+    -----
+    With :math:`\tau` the intercept time of a base, its kinematic time at the offset vector :math:`\mathbf{x}` is
+
+    .. math:: t = \max_{\mathbf{p}} \, [\tau(\mathbf{p}) + \mathbf{p} \cdot \mathbf{x}].
+
+    The exact responses sum the plane waves of the reflectivity method over slowness and azimuth. They give the
+    vertical motion of the up-going P-waves, multiplied by time. They are scaled so that the base of a uniform first bed
+    has its reflection coefficient times the cosine of the angle. There is no free surface and no direct wave.
+
+    Examples
+    --------
+    Under 1 km at 2 km/s, the reflection follows the hyperbola :math:`t^2 = 1 + (x / 2)^2`.
+
+    >>> layers = az.Table({"thickness": [1.0], "vp0": 2.0}, unit="km")
+    >>> gather = az.model_cmp_gathers(layers, offset=az.Axis(3, 0, 1.0))
+    >>> print(gather.axes[0].values[gather.data.argmax(axis=-1)].round(2))
+    [1.   1.12 1.42]
     """
-    sampling = (time.n, time.o, time.d) if time else (None, 0.0, 0.004)
-    plan = plan_cmp_modelling(
-        layers, sampling, offset, y, azimuth, geometry, Recording(frequency, noise, missing), seed, response
-    )
-    require_memory(8 * count_of(plan.axes), "the gathers")
-    return Volume(np.concatenate(list(plan.blocks())).reshape([axis.n for axis in reversed(plan.axes)]), plan.axes)
+    recording = Recording(frequency, noise, missing)
+    table = layer_table(layers, "the layer table").to_unit(_unit_of_offsets(offset, geometry))
+    earth = reflecting_layers(table, response)
+
+    if geometry is None:
+        spread = _regular_spread(table, offset or _default_line(earth), y, azimuth)
+    else:
+        require(offset is None and y is None, "geometry= and offset axes are both given; keep one")
+        spread = _listed_spread(table, geometry, azimuth)
+    _require_one_length_unit(spread, earth)
+
+    time = _time_axis(time or PartialAxis(), spread, earth, recording)
+    acquisition = Acquisition(spread, time, recording, seed)
+    require_memory(_BYTES_PER_RUN_SAMPLE * TRACES_PER_RUN * time.n, "the traces")
+    if output is None:
+        require_memory(4 * count_of(acquisition.axes), "the gathers")
+
+    if response == KINEMATIC:
+        runs = KinematicCmps(acquisition, earth, kinematic_amplitudes(table)).runs()
+    else:
+        runs = ExactCmps(acquisition, beds_of(table), fullwave=response == FULLWAVE).runs()
+    return collected_traces(runs, acquisition.axes, output)
+
+
+def _unit_of_offsets(offset: Axis | None, geometry: Table | None) -> str:
+    if geometry is not None:
+        return geometry.unit
+    return offset.unit if offset else ""
+
+
+def _total_depth(earth: Layers) -> float:
+    return earth.thickness.sum(axis=1).max()
+
+
+def _default_line(earth: Layers) -> Axis:
+    return Axis(_LINE_OFFSETS, 0.0, round_step(_total_depth(earth) / _OFFSET_STEPS_PER_DEPTH))
+
+
+def _along_azimuth(line: Spread, azimuth: float) -> Spread:
+    """A line of offsets in x, turned to an azimuth in degrees."""
+    angle = np.radians(azimuth)
+    return replace(line, x=line.x * np.cos(angle), y=line.x * np.sin(angle))
+
+
+def _regular_spread(table: Table, offset: Axis, y: Axis | None, azimuth: float) -> Spread:
+    """The same line or grid of offsets at each location of the layer table."""
+    if y is None:
+        gather_axes = [replace(offset, label="Offset", unit=table.unit)]
+    else:
+        gather_axes = [replace(offset, label="x", unit=table.unit), replace(y, label="y", unit=table.unit)]
+    require_memory(_BYTES_PER_OFFSET * count_of(gather_axes), "a gather")
+
+    x_grid, y_grid = np.meshgrid(offset.values, y.values if y else 0.0)
+    spread = Spread(x_grid.ravel(), y_grid.ravel(), axes=(*gather_axes, *table.axes[1:]))
+    return spread if y else _along_azimuth(spread, azimuth)
+
+
+def _listed_spread(table: Table, geometry: Table, azimuth: float) -> Spread:
+    """The traces of a geometry table. One that does not say where they lie is repeated at each location."""
+    geometry = completed(geometry)
+    x, y = offset_vectors(geometry)
+    gather_of_trace, places = gathers_in(geometry, by_sector=False)
+    if places.axes or "cdpx" in geometry:
+        neighbours, weight = weights_between(places_of(table), places, "the layer table")
+        nearest = neighbours[np.arange(len(neighbours)), weight.argmax(axis=1)]
+        spread = Spread(x, y, geometry.axes, location=nearest[gather_of_trace])
+    else:
+        spread = Spread(x, y, axes=(*geometry.axes, *table.axes[1:]))
+    return spread if "y" in geometry else _along_azimuth(spread, azimuth)
+
+
+def _require_one_length_unit(spread: Spread, earth: Layers) -> None:
+    """Refuse offsets and layers that cannot be in the same unit, such as metres and km."""
+    if spread.farthest > 0:
+        length = spread.farthest + _DEPTH_ALLOWANCE * _total_depth(earth)
+        units.require_same_scale(length, float(earth.vp0.mean()), "the offsets and the layers")
+
+
+def _time_axis(given: Axis | PartialAxis, spread: Spread, earth: Layers, recording: Recording) -> Axis:
+    """An axis that keeps whatever of it is `given`, and otherwise ends past the last arrival."""
+    step = defaults.TIME_STEP if given.d is None else given.d
+    count = given.n
+    recording.require_sampling(count, step)
+    if count is None:
+        t0 = earth.interval_times.sum(axis=1)
+        last_arrival = np.hypot(t0, spread.farthest / mean_velocity(earth, t0)).max()
+        end = _ROOM_FOR_MOVEOUT * last_arrival + _ROOM_FOR_WAVELET / recording.frequency
+        count = max(int((end - given.o) / step), 1)
+    return Axis(count, given.o, step, "Time", "s")

@@ -1,41 +1,59 @@
-"""The depth axis of modelled angle gathers, where the user gives none."""
+"""The depth axis of modelled angle gathers, where the user gives none or only a part of one.
+
+Each block of a survey reports its `Extent`, and one axis is then chosen to hold them all. A wavelength here is that of
+the migrated image, vp0 / (2 frequency).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from azaniso.data.axis import Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.medium.layers import Layers
 from azaniso.modelling.recording import round_step
+from azaniso.modelling.sampling import PartialAxis
 
+# In the slowest layer of the background. More samples draw the wavelet better, and make the gathers larger.
 _SAMPLES_PER_WAVELENGTH = 12
-_ROOM_FOR_MOVEOUT = 1.15  # times the deepest event's depth at normal incidence
-_ROOM_FOR_WAVELET = 2  # wavelengths
+# The axis reaches this many times the deepest event's depth at normal incidence, for events that curve downward.
+_ROOM_FOR_MOVEOUT = 1.15
+# It then goes on for this many of the longest wavelengths, to hold that event's wavelet.
+_ROOM_FOR_WAVELET = 2
 
 
 @dataclass(frozen=True)
 class Extent:
-    """Of some gathers: the depth at which the last base images, and the range of the background's vp0."""
+    """The greatest depth at which some gathers image their last base, and the range of their background's vp0."""
 
     deepest: float
     slowest: float
     fastest: float
-    unit: str
 
 
-def extent_of(earth: Layers, background: Layers, unit: str) -> Extent:
+def mean_velocity(layers: Layers, t0: Array) -> Array:
+    """The average vp0 at each location, from the surface down to the (location,) two-way times `t0`."""
+    return layers.average(layers.vp0, np.zeros_like(t0), t0)
+
+
+def extent_of(earth: Layers, background: Layers) -> Extent:
+    """The extent of the gathers of an earth that is migrated with a background."""
     t0 = earth.interval_times.sum(axis=1)
-    deepest = np.nanmax(background.average(background.vp0, np.zeros_like(t0), t0) * t0 / 2)
-    return Extent(float(deepest), float(background.vp0.min()), float(background.vp0.max()), unit)
+    image_depth = mean_velocity(background, t0) * t0 / 2
+    return Extent(
+        deepest=float(np.nanmax(image_depth)),
+        slowest=float(background.vp0.min()),
+        fastest=float(background.vp0.max()),
+    )
 
 
-def depth_axis(
-    extents: Sequence[Extent], frequency: float, n: int | None = None, o: float = 0.0, d: float | None = None
-) -> Axis:
-    """An axis that holds all the extents, with whichever of `n`, `o` and `d` are given."""
-    shortest = min(extent.slowest for extent in extents) / (2 * frequency)
-    longest = max(extent.fastest for extent in extents) / (2 * frequency)
-    base = _ROOM_FOR_MOVEOUT * max(extent.deepest for extent in extents) + _ROOM_FOR_WAVELET * longest
-    d = d or round_step(shortest / _SAMPLES_PER_WAVELENGTH)
-    return Axis(n or max(int((base - o) / d) + 1, 1), o, d, "Depth", extents[0].unit)
+def depth_axis(extents: Sequence[Extent], frequency: float, given: PartialAxis) -> Axis:
+    """An axis that holds all the extents, and keeps whatever of it is `given`."""
+    shortest_wavelength = min(extent.slowest for extent in extents) / (2 * frequency)
+    longest_wavelength = max(extent.fastest for extent in extents) / (2 * frequency)
+    deepest = max(extent.deepest for extent in extents)
+    bottom = _ROOM_FOR_MOVEOUT * deepest + _ROOM_FOR_WAVELET * longest_wavelength
+
+    step = given.d or round_step(shortest_wavelength / _SAMPLES_PER_WAVELENGTH)
+    count = given.n or max(int((bottom - given.o) / step) + 1, 1)
+    return Axis(count, given.o, step)
