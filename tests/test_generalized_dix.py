@@ -91,7 +91,7 @@ def test_without_damping_the_constrained_fit_is_plain_dix():
 
 def test_tables_in_the_wrong_place_or_edited_in_part_are_refused():
     effective = az.exact_effective(TABLE1)
-    with pytest.raises(az.AzanisoError, match="sfazdix first"):
+    with pytest.raises(az.AzanisoError, match=r"generalized_dix \(sfazdix\) first"):
         az.interval_model(effective, BACKGROUND)
     with pytest.raises(az.AzanisoError, match="already holds"):
         az.generalized_dix(az.generalized_dix(effective))

@@ -12,7 +12,7 @@ number of the horizon at which each layer ends.
 
 import azaniso
 from azaniso import rsf
-from azaniso.cli.par import number_list
+from azaniso.cli import arguments
 
 
 @rsf.program
@@ -22,10 +22,17 @@ def main() -> None:
     damp = par.float("damp")  # strength of the constraint; the default of 1 suits layers as varied as real ones
     smooth = par.string("smooth")  # radius of lateral smoothing in locations: one, or one for each axis with commas
     merge = par.bool("merge")  # leave out horizons too close to resolve a layer; by default only where sfazpick found them by itself
-    source = rsf.Input()
+    effective = rsf.Input()
     output = rsf.Output()
-    local = azaniso.generalized_dix(azaniso.read_table(source), method=method, damp=damp, smooth=number_list(smooth, "smooth") or 0.0, merge=merge)
-    azaniso.write(output, local)
+
+    local = azaniso.generalized_dix(
+        azaniso.read_table(effective),
+        method=method,
+        damp=damp,
+        smooth=arguments.numbers(smooth, "smooth") or 0.0,
+        merge=merge,
+    )
+    arguments.write(output, local)
 
 
 if __name__ == "__main__":

@@ -9,12 +9,9 @@ With picks=, each location is fitted to its picks with exact kinematics, which i
 accurate way, above all for eps and delta3.
 """
 
-from functools import partial
-
+import azaniso
 from azaniso import rsf
-from azaniso.io import files, session, survey
-from azaniso.io.backgrounds import read_background
-from azaniso.survey.locations import by_location
+from azaniso.cli import arguments
 
 
 @rsf.program
@@ -23,24 +20,19 @@ def main() -> None:
     vsvp = par.float("vsvp")  # vs0 over vp0, if known; 0 is acoustic. By default that of the background or, with picks=, fitted
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
-    source = rsf.Input()
-    migration = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    background = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    picks = rsf.Input("picks") if "picks" in par else None  # the picks that the values came from, to refine the layers against
+    local = rsf.Input()
     output = rsf.Output()
-    local = by_location(files.read_table(source), "Layer", "the per-layer table")
-    tables = {"background": read_background(migration)}
 
-    from azaniso.dix import interval
-    from azaniso.moveout import picks
-
-    if "picks" in par:
-        picked = rsf.Input("picks")  # the picks that the values came from, to refine the layers against
-        blocks = survey.table_survey(picked, picks.pick_rank, partial(picks.gridded_picks, what="picks="))
-        results = survey.map_blocks(partial(interval.refined_model, vsvp=vsvp), blocks, {**tables, "local": local}, cost=blocks.gather_size * 60)
-    else:
-        blocks = survey.Survey(local, 1)
-        results = survey.map_blocks(partial(interval.interval_model, vsvp=vsvp), blocks, tables)
-    survey.write_blocks(results, blocks.locations, output)
+    arguments.run_on(scheduler, checkpoint)
+    azaniso.interval_model(
+        azaniso.read_table(local),
+        arguments.earth_model(background, "background"),
+        picks=arguments.source(picks),
+        vsvp=vsvp,
+        output=arguments.sink(output),
+    )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The forward Dix integrals with their derivatives, and the conjugate-gradient solver of each step.
+"""Kernels for the forward Dix integrals over two-way time, and for their derivatives.
 
     t0 V² = integral of v²        t0 V⁴ (1 + 8 eta_eff) = integral of v⁴ (1 + 8 eta)
 
@@ -7,25 +7,52 @@ layer is the Bernstein polynomial of its controls or, if `exponential`, the expo
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array
 from azaniso.numerics.jit import kernel
 
-_NODES = 0.5 + 0.5 * math.sqrt(0.6) * np.array([-1.0, 0.0, 1.0])  # Gauss-Legendre on [0, 1]
+VELOCITY, ETA = range(2)  # the two kinds of pick: ln V and eta_eff
+_SECOND, _FOURTH = range(2)  # the two integrals: of v², and of v⁴ (1 + 8 eta)
+_MOST_CONTROLS = 3
+
+# Three-point Gauss-Legendre quadrature on [0, 1]. It is exact for the fourth power of a linear velocity.
+_POINTS = 3
+_NODES = 0.5 + 0.5 * math.sqrt(0.6) * np.array([-1.0, 0.0, 1.0])
 _WEIGHTS = np.array([5.0, 8.0, 5.0]) / 18
+
+# The last layer's velocity is extrapolated to this multiple of its time. For a deeper pick the layer is stretched,
+# since a falling velocity would otherwise reach zero.
+_LONGEST_EXTRAPOLATION = 1.2
+
+
+class _Piece(NamedTuple):
+    """The upper part of a layer."""
+
+    layer: int
+    dt: float  # the two-way time of the whole layer, in seconds
+    fraction: float
 
 
 @kernel
-def velocity_at(logs: Array, speeds: Array, exponential: bool, s: float, slopes: Array) -> float:
-    """At a fraction s of the way down a layer; `slopes` gets the derivatives of its logarithm."""
+def _velocity_at(logs: Array, speeds: Array, exponential: bool, s: float, slopes: Array) -> float:
+    """The velocity at a fraction s of the way down a layer.
+
+    `speeds` are the layer's (control,) velocities and `logs` their logarithms. `slopes` receives the derivative of
+    ln v by each of the `logs`.
+    """
+    # First the Bernstein basis of degree 0, 1 or 2.
     if len(logs) == 1:
         slopes[0] = 1.0
     elif len(logs) == 2:
-        slopes[0], slopes[1] = 1 - s, s
+        slopes[0] = 1 - s
+        slopes[1] = s
     else:
-        slopes[0], slopes[1], slopes[2] = (1 - s) ** 2, 2 * s * (1 - s), s * s
+        slopes[0] = (1 - s) ** 2
+        slopes[1] = 2 * s * (1 - s)
+        slopes[2] = s * s
     total = 0.0
     for c in range(len(logs)):
         total += slopes[c] * (logs[c] if exponential else speeds[c])
@@ -37,105 +64,74 @@ def velocity_at(logs: Array, speeds: Array, exponential: bool, s: float, slopes:
 
 
 @kernel
-def _add_layer(
-    model: Array,
-    speeds: Array,
-    k: int,
-    controls: int,
-    exponential: bool,
-    dt: float,
-    part: float,
-    slopes: Array,
-    sums: Array,
+def _add_piece(
+    model: Array, speeds: Array, controls: int, exponential: bool, piece: _Piece, slopes: Array, sums: Array
 ) -> None:
-    """Add the top `part` of layer k to the two integrals, in the last column of `sums`, and to their derivatives."""
-    first, at_eta = k * controls, len(model) // (controls + 1) * controls + k
-    logs, own = model[first : first + controls], speeds[first : first + controls]
-    for node in range(3):
-        square = velocity_at(logs, own, exponential, part * _NODES[node], slopes) ** 2
-        second = _WEIGHTS[node] * part * dt * square
-        fourth = second * square * (1 + 8 * model[at_eta])
-        sums[0, -1] += second
-        sums[1, -1] += fourth
-        sums[1, at_eta] += 8 * second * square
+    """Add a piece of a layer to the two integrals and to their derivatives.
+
+    `model` is (entry,), `speeds` is its exponential, and `slopes` is working space. Each row of the (2, entry + 1)
+    `sums` holds the derivatives of one integral by every entry, and last the integral itself.
+    """
+    layers = len(model) // (controls + 1)
+    first = piece.layer * controls
+    eta_entry = layers * controls + piece.layer
+    own_logs = model[first : first + controls]
+    own_speeds = speeds[first : first + controls]
+    for node in range(_POINTS):
+        square = _velocity_at(own_logs, own_speeds, exponential, piece.fraction * _NODES[node], slopes) ** 2
+        second = _WEIGHTS[node] * piece.fraction * piece.dt * square
+        fourth = second * square * (1 + 8 * model[eta_entry])
+        sums[_SECOND, -1] += second
+        sums[_FOURTH, -1] += fourth
+        sums[_FOURTH, eta_entry] += 8 * second * square
         for c in range(controls):
-            sums[0, first + c] += 2 * second * slopes[c]
-            sums[1, first + c] += 4 * fourth * slopes[c]
+            sums[_SECOND, first + c] += 2 * second * slopes[c]
+            sums[_FOURTH, first + c] += 4 * fourth * slopes[c]
 
 
 @kernel
 def fill_effective(
     models: Array, bases: Array, t0: Array, controls: int, exponential: bool, values: Array, jacobian: Array
 ) -> None:
-    """ln V and eta, (location, 2, pick), at times that rise; the last layer continues. NaN times give zeros."""
-    size, layers = models.shape[1], bases.shape[1]
-    above, sums, slopes = np.empty((2, size + 1)), np.empty((2, size + 1)), np.empty(3)
+    """The effective ln V and eta that each location's model gives at the times of its picks.
+
+    `models` is (location, entry). `bases` is (location, layer) and `t0` is (location, pick), both in seconds and
+    rising; the last layer continues downward. `values` is (location, 2, pick), and `jacobian`, its derivatives, is
+    (location, 2, pick, entry). Both are filled with zeros where t0 is NaN.
+    """
+    size = models.shape[1]
+    last_layer = bases.shape[1] - 1
+    whole_layers = np.empty((2, size + 1))  # the sums of `_add_piece` over the layers above a pick
+    sums = np.empty((2, size + 1))  # and those down to the pick itself
+    slopes = np.empty(_MOST_CONTROLS)
     for i in range(len(models)):
-        model, speeds = models[i], np.exp(models[i])
-        above[:], k, top = 0.0, 0, 0.0
+        model = models[i]
+        speeds = np.exp(model)
+        whole_layers[:] = 0.0
+        layer = 0
+        top = 0.0
         for j in range(t0.shape[1]):
-            values[i, :, j], jacobian[i, :, j] = 0.0, 0.0
-            if not t0[i, j] > 0:
+            values[i, :, j] = 0.0
+            jacobian[i, :, j] = 0.0
+            time = t0[i, j]
+            if not time > 0:
                 continue
-            while k < layers - 1 and t0[i, j] > bases[i, k]:
-                _add_layer(model, speeds, k, controls, exponential, bases[i, k] - top, 1.0, slopes, above)
-                top, k = bases[i, k], k + 1
+            while layer < last_layer and time > bases[i, layer]:
+                whole = _Piece(layer, bases[i, layer] - top, 1.0)
+                _add_piece(model, speeds, controls, exponential, whole, slopes, whole_layers)
+                top = bases[i, layer]
+                layer += 1
             for m in range(size + 1):
-                sums[0, m], sums[1, m] = above[0, m], above[1, m]
-            dt = max(bases[i, k] - top, (t0[i, j] - top) / 1.2, 1e-9)
-            _add_layer(model, speeds, k, controls, exponential, dt, (t0[i, j] - top) / dt, slopes, sums)
-            second, fourth = sums[0, size], sums[1, size]
-            values[i, 0, j], values[i, 1, j] = math.log(second / t0[i, j]) / 2, (fourth * t0[i, j] / second**2 - 1) / 8
+                sums[_SECOND, m] = whole_layers[_SECOND, m]
+                sums[_FOURTH, m] = whole_layers[_FOURTH, m]
+            dt = max(bases[i, layer] - top, (time - top) / _LONGEST_EXTRAPOLATION, 1e-9)
+            _add_piece(model, speeds, controls, exponential, _Piece(layer, dt, (time - top) / dt), slopes, sums)
+
+            second = sums[_SECOND, size]
+            fourth = sums[_FOURTH, size]
+            values[i, VELOCITY, j] = math.log(second / time) / 2
+            values[i, ETA, j] = (fourth * time / second**2 - 1) / 8
             for m in range(size):
-                jacobian[i, 0, j, m] = sums[0, m] / (2 * second)
-                jacobian[i, 1, j, m] = t0[i, j] * (sums[1, m] - 2 * fourth * sums[0, m] / second) / (8 * second**2)
-
-
-@kernel
-def _conjugate_gradients(normal: Array, right: Array, free: Array, x: Array, work: Array) -> None:
-    """Solve for the free entries of x, from where it stands, with the diagonal as preconditioner."""
-    residual, direction, product, size = work[0], work[1], work[2], len(x)
-    before = first = 0.0
-    for a in range(size):
-        residual[a], direction[a] = right[a], 0.0
-        for b in range(size):
-            residual[a] -= normal[a, b] * x[b]
-    for iteration in range(20 * size):
-        energy = 0.0
-        for a in range(size):
-            energy += free[a] * residual[a] ** 2 / normal[a, a]
-        first = max(first, energy)
-        if energy <= 1e-18 * first or energy < 1e-12:
-            return
-        for a in range(size):
-            direction[a] = free[a] * residual[a] / normal[a, a] + (energy / before if iteration else 0.0) * direction[a]
-        curvature = 0.0
-        for a in range(size):
-            total = 0.0
-            for b in range(size):
-                total += normal[a, b] * direction[b]
-            product[a], curvature = total, curvature + total * direction[a]
-        for a in range(size):
-            x[a] += energy / curvature * direction[a]
-            residual[a] -= energy / curvature * product[a]
-        before = energy
-
-
-@kernel
-def solve_within(normal: Array, right: Array, low: Array, high: Array, models: Array) -> None:
-    """The least-squares model of each location between bounds: entries that pass one are held there in turn."""
-    work, free = np.empty((3, models.shape[1])), np.empty(models.shape[1])
-    for i in range(len(models)):
-        for a in range(len(free)):
-            free[a] = 1.0 if low[a] < high[a] else 0.0
-            models[i, a] = min(max(models[i, a], low[a]), high[a])
-        while True:
-            _conjugate_gradients(normal[i], right[i], free, models[i], work)
-            worst, most = -1, 0.0
-            for a in range(len(free)):
-                beyond = max(low[a] - models[i, a], models[i, a] - high[a])
-                if beyond > most:
-                    worst, most = a, beyond
-            if worst < 0:
-                break
-            models[i, worst], free[worst] = min(max(models[i, worst], low[worst]), high[worst]), 0.0
+                jacobian[i, VELOCITY, j, m] = sums[_SECOND, m] / (2 * second)
+                excess_slope = sums[_FOURTH, m] - 2 * fourth * sums[_SECOND, m] / second
+                jacobian[i, ETA, j, m] = t0[i, j] * excess_slope / (8 * second**2)

@@ -1,4 +1,4 @@
-"""Picked velocity functions, and the layers that they are to be inverted for."""
+"""Picked functions of NMO velocity and eta against time, and the layers that they are to be inverted for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,32 +6,38 @@ from dataclasses import dataclass
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.data.errors import require, tally
+from azaniso.data.errors import require
 from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.data.volume import Volume
+from azaniso.dix._integrals import ETA as ETA
+from azaniso.dix._integrals import VELOCITY as VELOCITY
+from azaniso.dix.profiles import LONGEST_RECORD
 from azaniso.survey.horizons import horizon_times
 from azaniso.survey.locations import by_location
-from azaniso.survey.places import Places, places_of
+from azaniso.survey.places import Places
+
+KINDS = (VELOCITY, ETA)
+# Seconds. A pick and a horizon this close are taken to be the same event, since both were picked with some error.
+SAME_EVENT = 0.02
+_GREATEST_ETA = 2  # a larger one must be in percent
 
 
 @dataclass(frozen=True)
 class Functions:
-    """(location, pick) times, rising, with NaN last; and (location, 2, pick) ln vnmo and eta, with their weights.
+    """The picks of each location. There are two kinds: ln vnmo at `VELOCITY`, and eta at `ETA`."""
 
-    Weights are inverse variances if `has_errors`, and otherwise relative. A missing value has weight 0.
-    """
-
-    t0: Array
-    values: Array
-    weight: Array
-    has_errors: tuple[bool, bool]
+    t0: Array  # (location, pick), rising, with NaN last
+    values: Array  # (location, kind, pick)
+    weight: Array  # (location, kind, pick); 0 for a missing value
+    has_errors: tuple[bool, bool]  # for each kind, whether its weights are inverse variances and not merely relative
 
     def at(self, index: slice | Array) -> "Functions":
+        """Those of some locations."""
         return Functions(self.t0[index], self.values[index], self.weight[index], self.has_errors)
 
 
 def as_table(picks: Table | Volume) -> Table:
-    """A grid of velocities, such as sfpick gives, serves as picks at every sample."""
+    """The picks grouped by location. A grid of velocities, such as sfpick gives, serves as picks at every sample."""
     if isinstance(picks, Volume):
         from azaniso.survey.cmps import time_axis
 
@@ -41,29 +47,55 @@ def as_table(picks: Table | Volume) -> Table:
     return by_location(picks, "Row", "the table of picks", ragged=True)
 
 
-def functions_of(table: Table) -> tuple[Functions, Places]:
-    t0, vnmo = rows_of(table, "t0"), rows_of(table, "vnmo")
+def functions_of(table: Table) -> Functions:
+    """Check a table from `as_table`, weight its picks, and sort them by time."""
+    t0 = rows_of(table, "t0")
+    vnmo = rows_of(table, "vnmo")
+    eta = rows_of(table, "eta")
     require(
-        not (t0 > 60).any(), f'the picks have t0 up to {np.nanmax(t0, initial=0):g} s; if that is ms, name it "t0 (ms)"'
+        not (t0 > LONGEST_RECORD).any(),
+        f'the picks have t0 up to {np.nanmax(t0, initial=0):g} s; if that is ms, name it "t0 (ms)"',
     )
     require(not (vnmo <= 0).any() and not (t0 < 0).any(), "a pick has a time or a velocity that is negative; remove it")
-    require(not (np.abs(rows_of(table, "eta", 0.0)) > 2).any(), 'eta is over 2; if that is percent, name it "eta (%)"')
+    require(not (np.abs(eta) > _GREATEST_ETA).any(), 'eta is over 2; if that is percent, name it "eta (%)"')
     t0 = np.where((t0 > 0) & np.isfinite(vnmo), t0, np.nan)
+
+    # The velocity is fitted as its logarithm, whose error is the velocity's relative one.
+    log_vnmo = np.log(vnmo)
+    log_error = rows_of(table, "vnmo_std") / vnmo if _states_errors(table, "vnmo_std") else None
+    eta_error = rows_of(table, "eta_std") if _states_errors(table, "eta_std") else None
+    given = rows_of(table, "weight", 1.0)
+    given_for_eta = rows_of(table, "eta_weight") if "eta_weight" in table else given
+    velocity_weight = _weights(given, log_error, np.isfinite(t0 + log_vnmo))
+    eta_weight = _weights(given_for_eta, eta_error, np.isfinite(t0 + eta))
+    require(velocity_weight.any(), "no pick has a velocity and a weight above 0")
+
     order = np.argsort(t0, axis=1)
-    values, weight, stated = np.empty((len(t0), 2, t0.shape[1])), np.empty((len(t0), 2, t0.shape[1])), []
-    for k, (name, column) in enumerate((("vnmo", np.log(vnmo)), ("eta", rows_of(table, "eta")))):
-        own = rows_of(table, "eta_weight" if k and "eta_weight" in table else "weight", 1.0)
-        require(not (own < 0).any(), "a pick has a negative weight; correct it")
-        stated.append(f"{name}_std" in table and bool((table[f"{name}_std"] > 0).any()))
-        if stated[k]:
-            error = rows_of(table, f"{name}_std") / (1 if k else vnmo)
-            own = own / max(np.nanmax(own), 1e-300) / np.where(error > 0, error, np.inf) ** 2
-        own = np.where(np.isfinite(t0 + column + own), own, 0.0)
-        if not stated[k] and own.any():
-            own /= own[own > 0].mean()
-        values[:, k], weight[:, k] = (np.take_along_axis(part, order, 1) for part in (np.nan_to_num(column), own))
-    require(weight[:, 0].any(), "no pick has a velocity and a weight above 0")
-    return Functions(np.take_along_axis(t0, order, 1), values, weight, (stated[0], stated[1])), places_of(table)
+    values = np.nan_to_num(np.stack([log_vnmo, eta], axis=1, dtype=float))
+    weight = np.stack([velocity_weight, eta_weight], axis=1, dtype=float)
+    return Functions(
+        t0=np.take_along_axis(t0, order, axis=1),
+        values=np.take_along_axis(values, order[:, None], axis=2),
+        weight=np.take_along_axis(weight, order[:, None], axis=2),
+        has_errors=(log_error is not None, eta_error is not None),
+    )
+
+
+def _states_errors(table: Table, column: str) -> bool:
+    return column in table and bool((table[column] > 0).any())
+
+
+def _weights(given: Array, error: Array | None, is_known: Array) -> Array:
+    """Inverse variances, lowered by the `given` weights; or without errors, the given weights scaled to a mean of 1."""
+    require(not (given < 0).any(), "a pick has a negative weight; correct it")
+    weight = given
+    if error is not None:
+        share = given / max(np.nanmax(given), 1e-300)
+        weight = share / np.where(error > 0, error, np.inf) ** 2
+    weight = np.where(is_known & np.isfinite(weight), weight, 0.0)
+    if error is None and weight.any():
+        weight /= weight[weight > 0].mean()
+    return weight
 
 
 def layer_bases(times: Sequence[float] | None, horizons: Table | Volume | None, places: Places) -> Array | None:
@@ -74,32 +106,6 @@ def layer_bases(times: Sequence[float] | None, horizons: Table | Volume | None, 
     if times is None:
         return None
     bases = np.atleast_1d(np.asarray(times, dtype=float))
-    require(bases[0] > 0 and (np.diff(bases) >= 0).all() and bases[-1] <= 60, "times= must rise, and be in seconds")
+    rises = bases[0] > 0 and (np.diff(bases) >= 0).all()
+    require(rises and bases[-1] <= LONGEST_RECORD, "times= must rise, and be in seconds")
     return np.broadcast_to(bases, (places.count, len(bases)))
-
-
-def plain_dix(functions: Functions, bases: Array | None) -> dict[str, Array]:
-    """Differences between horizons, or else between one pick and the next."""
-    t0 = functions.t0 if bases is None else bases
-    values = np.full((len(t0), 2, t0.shape[1]), np.nan)
-    for i, k in np.ndindex(len(t0), 2):
-        if (live := functions.weight[i, k] > 0).any():
-            times = functions.t0[i, live]
-            values[i, k] = np.where(
-                t0[i] <= times[-1] + 0.02, np.interp(t0[i], times, functions.values[i, k, live]), np.nan
-            )
-    dt, square = np.diff(t0, axis=1, prepend=0), np.exp(2 * values[:, 0])
-    with np.errstate(invalid="ignore", divide="ignore"):
-        second = np.diff(t0 * square, axis=1, prepend=0) / dt
-        fourth = np.diff(t0 * square**2 * (1 + 8 * values[:, 1]), axis=1, prepend=0) / dt
-        flag = np.where(np.isfinite(second), np.where(second > 0, 0.0, 2.0), 1.0)
-        tally(flag == 2, "layers have a negative squared velocity, and are NaN with flag 2")
-        second = np.where(flag == 0, second, np.nan)
-        return {
-            "t0": t0,
-            "vnmo": np.sqrt(second),
-            "gradient": 0 * second,
-            "eta": (fourth / second**2 - 1) / 8,
-            "dt": dt,
-            "flag": flag,
-        }

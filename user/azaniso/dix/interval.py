@@ -1,271 +1,188 @@
-"""Orthorhombic layers from their local eight parameters."""
+"""Orthorhombic layers from each layer's own eight parameters, refined against the picks if they are given.
+
+`interval_model` cuts the survey into blocks of locations, and `_layers_of_block` is the method.
+"""
+
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from azaniso.data import units
-from azaniso.data.axis import Array
 from azaniso.data.errors import require, require_within, tally
+from azaniso.data.streams import InMemory, Sink, Source, Written
 from azaniso.data.table import Table, rows_of
-from azaniso.dix import thin_beds, unknowns
-from azaniso.dix.generalized import GOOD, NOT_PHYSICAL, UNMEASURED
-from azaniso.dix.velocity_spread import sublayers
-from azaniso.execution.machine import thread_map
-from azaniso.medium import harmonics
-from azaniso.medium.background import Background, layers_at, unit_of
-from azaniso.medium.effective import Series, result_table, series_of
-from azaniso.medium.fractures import percent_anisotropy
-from azaniso.medium.harmonics import FOURTH, POWER, SECOND
-from azaniso.medium.layers import Layers
-from azaniso.medium.stiffness import USUAL_SHEAR, stiffness
-from azaniso.moveout import reliability
+from azaniso.dix.flags import GOOD
+from azaniso.dix.layer_columns import layer_columns
+from azaniso.dix.layer_fit import background_in_layers, fit_to_eight
+from azaniso.dix.unknowns import FittedLayers
+from azaniso.execution.blocks import PerLocation, map_blocks
+from azaniso.medium.background import Background, layers_at, under_survey, unit_of
+from azaniso.medium.effective import result_table, series_of
+from azaniso.medium.stiffness import USUAL_SHEAR
+from azaniso.numerics.gauss_newton import report_unconverged
 from azaniso.survey.locations import at_locations, by_location
 from azaniso.survey.places import places_of
+from azaniso.survey.streaming import ByLocation, Survey, collected, table_survey
 
-_USUAL_ERROR = np.array([0.003] * 3 + [0.1] * 5)  # weights the eight where the table has no errors
-_WEAK_PULL = np.array([1e-2] * 5 + [unknowns.RANDOM_AZIMUTH**-2])
-
-
-def _fit_six(coefficients: Array, covariance: Array, shear: Array) -> tuple[Array, Array, Array, Array]:
-    """Unknowns, their covariance, the shear ratio and the rms misfit, for coefficients scaled to vp0 = 1."""
-    one = np.ones(len(coefficients))
-    current = unknowns.vector(harmonics.layer_of(coefficients, one, shear))
-    std = np.sqrt(np.einsum("lii->li", covariance))
-    correlation = covariance / (std[:, :, None] * std[:, None, :])
-    values, vectors = np.linalg.eigh(correlation)
-    whiten = (vectors / np.sqrt(np.maximum(values, 1e-4))[:, None]).transpose(0, 2, 1) / std[:, None]
-
-    def misfit(trial: Array) -> Array:
-        medium = stiffness(unknowns.parameters(trial, one, unknowns.bearable_shear(trial, shear)))
-        return (whiten @ (coefficients - harmonics.of_stiffness(medium))[..., None])[..., 0]
-
-    residual = misfit(current)
-    for _ in range(8):
-        jacobian = np.nan_to_num(
-            np.stack([(residual - misfit(current + d)) / d.sum() for d in np.diag(unknowns.STEPS)], 1)
-        )
-        normal = jacobian @ jacobian.transpose(0, 2, 1)
-        inverse = np.linalg.inv(normal * (1 + 1e-12 * np.eye(6)) + np.diag(_WEAK_PULL))
-        step = (inverse @ jacobian @ np.nan_to_num(residual)[..., None])[..., 0]
-        moved = np.zeros(len(one), dtype=bool)
-        for fraction in (1.0, 0.3):
-            trial = misfit(current + fraction * step)
-            better = ~moved & ((trial**2).sum(axis=1) < (residual**2).sum(axis=1))
-            current[better] += fraction * step[better]
-            residual[better], moved = trial[better], moved | better
-        if not moved.any():
-            break
-    return current, inverse, unknowns.bearable_shear(current, shear), np.sqrt((residual**2).sum(axis=1) / 2)
-
-
-def _scaled(series: Series, scale: Array, migrated: Array) -> tuple[Array, Array]:
-    """Coefficients and covariance for vp0 = 1, given the layer's mean vp0² or vp0⁴ as the `scale` of each.
-
-    A missing fourth order is given the eta of the background, whose coefficients for vp0 = 1 are `migrated`.
-    """
-    second_only = np.isnan(series.coefficients[..., 3])
-    second = (series.coefficients / scale)[..., SECOND]
-    eta = harmonics.excess(migrated)[..., :1] / migrated[..., :1] ** 2
-    assumed = harmonics.from_excess(second, eta * harmonics.product(second, second))
-    coefficients = np.where(second_only[..., None], assumed, series.coefficients / scale)
-    covariance = np.eye(8) * (_USUAL_ERROR * coefficients[..., :1] ** POWER)[..., None] ** 2
-    if series.covariance is not None:
-        given = series.covariance / (scale[..., :, None] * scale[..., None, :])
-        covariance = np.where(np.isfinite(given), given + 1e-14 * np.eye(8), covariance)
-    covariance[second_only, FOURTH], covariance[second_only, :, FOURTH] = 0, 0
-    covariance[second_only, FOURTH, FOURTH] = np.eye(5)
-    return coefficients, covariance
-
-
-def _between(background: Layers, values: Array, top: Array, base: Array) -> Array:
-    return np.stack([background.average(values, *times) for times in zip(top.T, base.T, strict=True)], axis=1)
-
-
-def _bases(table: Table, horizons: int) -> list[int]:
-    """Which of so many picked horizons, from 0, lies at the base of each layer."""
-    layers = table.axes[0].n
-    if "base" not in table:
-        require(horizons == layers, f"picks= has {horizons} horizons and the table {layers} layers")
-        return list(range(layers))
-    bases = rows_of(table, "base")[0]
-    require(
-        np.isin(bases, np.arange(1, horizons + 1)).all(),
-        f"picks= has {horizons} horizons and the table's layers end at horizons up to {bases.max():g}; give its own picks",
-    )
-    return [int(base) - 1 for base in bases]
-
-
-def _refine_all(
-    result: dict[str, Array], table: Table, picks: Table, background: Background, start_shear: Array, fixed: bool
-) -> None:
-    """Replace the fitted layers of each location, down to its first flagged one, by those that fit its picks."""
-    from azaniso.dix.refinement import SHEAR, TIME, Interval, refine
-    from azaniso.moveout.picks import Intercepts, picks_of
-    from azaniso.moveout.scatter import smooth_errors
-
-    given = picks_of(picks, background, "picks=")
-    count, layers = result["dt"].shape
-    bases = _bases(table, given.horizons)
-    t0 = rows_of(table, "t0")
-    interferes = rows_of(table, "interference", 0.0) > 0
-
-    def interval_of(i: int, k: int, horizons: list[Intercepts]) -> Interval:
-        data = horizons[k]
-        slowness = max(np.sqrt(deeper.p2.max()) for deeper in horizons[k:])
-        here = slice(i, i + 1)
-        migrated = given.background.at(here)
-        times = migrated.overlap(t0[here, k] - result["dt"][here, k], t0[here, k])
-        smooth = smooth_errors(given, data, bases[k], here)
-        return Interval(sublayers(migrated.vp0[0], times[0], slowness), data, smooth, bool(interferes[i, k]))
-
-    def refine_location(i: int) -> bool:
-        horizons = [given.intercepts(base, slice(i, i + 1)) for base in bases]
-        usable = [result["flag"][i, k] == GOOD and horizon.weight.any() for k, horizon in enumerate(horizons)]
-        good = slice((usable + [False]).index(False))
-        if good.stop:
-            six = result["unknowns"][i, good]
-            start = np.column_stack([six, unknowns.bearable_shear(six, start_shear[i, good]), result["dt"][i, good]])
-            fit = refine(start, [interval_of(i, k, horizons[good]) for k in range(good.stop)], fixed)
-            moved = np.abs(np.cumsum(fit.layers[:, TIME] - start[:, TIME])) / np.cumsum(start[:, TIME])
-            result["unknowns"][i, good], result["covariance"][i, good] = (
-                fit.layers[:, :SHEAR],
-                fit.covariance[:, :SHEAR, :SHEAR],
-            )
-            result["shear"][i, good], result["dt"][i, good] = fit.layers[:, SHEAR], fit.layers[:, TIME]
-            result["shear_std"][i, good], result["residual"][i, good] = (
-                np.sqrt(fit.covariance[:, SHEAR, SHEAR]),
-                fit.residual,
-            )
-            return bool(moved.max() > 0.03)
-        return False
-
-    result["residual"], result["shear_std"] = np.full((2, count, layers), np.nan)
-    tally(
-        thread_map(refine_location, range(count)), "locations have picks over 3% off the table's t0; are they its own?"
-    )
+_LOCAL = "the per-layer table"
+_MOST_VSVP = 0.8  # an isotropic solid is unstable from 0.87
+_SAMPLES_PER_PICK = 60  # the working memory that a block of picks is allowed, which sets its size
 
 
 def interval_model(
-    local: Table, background: Background, *, picks: Table | None = None, vsvp: float | None = None
-) -> Table:
-    """Fit an orthorhombic layer to each layer's eight parameters.
+    local: Table | Source,
+    background: Background,
+    *,
+    picks: Table | Source | None = None,
+    vsvp: float | None = None,
+    output: Sink | None = None,
+) -> Table | Written:
+    r"""Fit an orthorhombic layer to each layer's eight parameters.
 
     Parameters
     ----------
-    local : per-layer values, as `generalized_dix` gives them.
-    background : a layer table, a gridded model, a velocity volume or a number. It gives vp0, which moveout cannot.
-        Where that varies within a layer, delta and eps are relative to the local vp0, and the column is its mean.
-    picks : those that the values came from. The layers are then fitted to them with exact kinematics, location
-        by location, so any smoothing by `generalized_dix` only sets the start.
-    vsvp : vs0 / vp0, if it is known; 0 is acoustic. By default it is the background's or, with `picks`, is fitted
-        too, so that the errors of eps allow for it. P-wave moveout says little about it.
+    local : Table or file from `open_file`
+        The values of each layer, as `generalized_dix` gives them. A file is read whole.
+    background : Table, Volume, float or file from `open_file`
+        The earth that the gathers were migrated with: a layer table, a gridded model, a velocity volume or one
+        velocity. It gives vp0, which moveout cannot. Where vp0 varies within a layer, delta and eps are relative
+        to its local value.
+    picks : Table or file from `open_file`, optional
+        The picks that the values came from. The layers are then fitted to them with exact kinematics, location by
+        location, so that any smoothing by `generalized_dix` only sets the start. A table must cover the locations
+        of `local`. A file is read in blocks, and its own locations, which `local` must cover, are those of the result.
+    vsvp : float, optional
+        vs0 / vp0, if it is known; 0 is acoustic. By default it is the background's or, with `picks`, is fitted too,
+        so that the errors of eps allow for it. P-wave moveout says little about it.
+    output : file from `create_file`, optional
+        Write the result there, block by block, and return None.
 
     Returns
     -------
-    A layer table with delta2 <= delta1, so `azimuth` is the slow NMO direction and `strike` the fast one. It also
-    has `aniso` (percent), `reliability`, standard errors (`aniso_std`, ...), and `misfit`: how far the eight are from
-    any one orthorhombic layer, in standard errors. Where `order` is 2 and no picks are given, eta is the background's.
-    A layer with a `flag` is NaN.
+    Table
+        A layer table, with lengths in the unit of `local` and azimuths in degrees counter-clockwise from x.
+
+        - `thickness`, `vp0` (the layer's mean), `vs0`, `delta1`, `delta2`, `delta3`, `eps1`, `eps2` and `azimuth`.
+          Layers have delta2 <= delta1, so `azimuth` is the slow NMO direction.
+        - `strike` and `aniso`: the fast NMO direction, and the anisotropy of the NMO velocity in percent.
+        - `aniso_std` and the other standard errors, if `local` has errors or `picks` is given.
+        - `misfit`: how far the eight are from those of any one orthorhombic layer, in standard errors.
+        - `residual`, with `picks`: the rms misfit of the picks at the layer's base, in depth.
+        - `t0`, `reliability`, `flag` and `order`, as from `generalized_dix`. A flagged layer is NaN. Where `order`
+          is 2 and no picks are given, eta is the background's.
+
+    Notes
+    -----
+    With :math:`c = \cos^2(\psi - \mathrm{azimuth})` and :math:`s = 1 - c`, an acoustic layer has
+
+    .. math::
+
+        V_2^2 &= V_{n2}^2 c + V_{n1}^2 s, \\
+        V_4^4 &= V_2^4 + 8 (\eta_2 V_{n2}^4 c^2 + \eta_1 V_{n1}^4 s^2 + \eta_{xy} V_{n1}^2 V_{n2}^2 c s),
+
+    where :math:`V_{ni}^2 = V_{p0}^2 (1 + 2 \delta_i)` and :math:`\eta_i = (\epsilon_i - \delta_i) / (1 + 2 \delta_i)`.
+    The six unknowns are fitted to the eight Fourier coefficients of the elastic form of these, by weighted least
+    squares. Where the NMO ellipse is a circle, the azimuth comes from the fourth order.
+
+    With `picks`, those layers are the start of a fit to the intercept time of every pick,
+
+    .. math:: \tau(p, \psi) = \sum_k 2 h_k q_k(p, \psi),
+
+    where :math:`h` is a layer's thickness and :math:`q` its exact vertical slowness. That removes the error of
+    cutting the series off at the fourth order. A warning counts the fits that do not converge.
+
+    References
+    ----------
+    Korkidi, Litvak, Ayache, Levy and Koren, "Azimuthally anisotropic effective parameters from full-azimuth
+    reflection angle gathers".
+
+    Examples
+    --------
+    Exact effective parameters give back the layers that they came from.
+
+    >>> earth = az.Table({"thickness": [1, 1], "vp0": 3, "delta1": [0.1, 0.05], "eps1": 0.2, "azimuth": [20, 60]})
+    >>> local = az.generalized_dix(az.exact_effective(earth))
+    >>> model = az.interval_model(local, 3.0)
+    >>> print(model["delta1"].round(3), model["eps1"].round(3), model["azimuth"].round())
+    [0.1  0.05] [0.2 0.2] [20. 60.]
     """
-    require_within(0, 0.8, vsvp=vsvp)
-    table = by_location(local, "Layer", "the per-layer table")
-    effective = "dt" not in table and ("order" in table or "depth" in table) and table.axes[0].n > 1
-    require(not effective, "the table holds effective values; pass it through sfazdix first")
-    table = table.to_unit(table.unit or unit_of(background))
-    series = series_of(table, "the per-layer table")
-    dt = rows_of(table, "dt").copy() if "dt" in table else np.diff(series.t0, axis=1, prepend=0)
-    migrated = layers_at(background, "background=", places_of(table), table.unit)
-    powers = migrated.vp0[..., None] ** (2 * POWER)
-    vp0, own_shear, scale, own_coefficients = (
-        _between(migrated, values, series.t0 - dt, series.t0)
-        for values in (migrated.vp0, migrated.shear_ratio, powers, migrated.coefficients / powers)
-    )
-    coefficients, covariance = _scaled(series, scale, own_coefficients)
-    known = np.isfinite(coefficients).all(axis=-1) & (dt > 0)
-    ratio = float(np.sqrt(np.median(np.abs(coefficients[known, 0])))) if known.any() else 1.0
-    require(
-        0.4 < ratio < 2.5,
-        f'the NMO velocities are {ratio:.3g} times the vp0 of background=; state its unit, as in "vp0 (m/s)"',
-    )
-    shear = own_shear if vsvp is None else np.full(dt.shape, vsvp**2)
+    require_within(0, _MOST_VSVP, vsvp=vsvp)
+    table = _per_layer_table(local, background)
+    per_location: dict[str, PerLocation] = {}
+    if picks is None:
+        survey = Survey(InMemory(table, "local"), rank=1)
+        work = partial(_layers_of_block, picks=None, vsvp=vsvp)
+        cost = 0
+    else:
+        survey = _survey_of_picks(picks, table)
+        per_location["local"] = ByLocation(table, survey.locations, _LOCAL)
+        work = partial(_layers_of_picks, vsvp=vsvp)
+        cost = _SAMPLES_PER_PICK * survey.gather_size
+    per_location["background"] = under_survey(background, "background=", survey.places())
+    return collected(map_blocks(work, survey, per_location, cost=cost), survey.locations, output)
 
-    result = {
-        "vp0": vp0,
-        "dt": dt,
-        "unknowns": np.full((*dt.shape, 6), np.nan),
-        "covariance": np.zeros((*dt.shape, 6, 6)),
-    }
-    result["shear"], misfit = np.zeros(dt.shape), np.full(dt.shape, np.nan)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        fitted = _fit_six(coefficients[known], covariance[known], shear[known])
-    result["unknowns"][known], result["covariance"][known], result["shear"][known], misfit[known] = fitted
-    flag = np.where(
-        known, np.where(unknowns.physical(result["unknowns"], result["shear"]), GOOD, NOT_PHYSICAL), UNMEASURED
-    )
-    result["flag"] = flag = np.maximum(flag, np.nan_to_num(rows_of(table, "flag", 0.0)))
-    second_only = np.isnan(series.coefficients[..., 3])
+
+def _layers_of_block(local: Table, background: Background, picks: Table | None, vsvp: float | None) -> Table:
+    """The layer table of one block of locations."""
+    series = series_of(local, _LOCAL)
+    dt = rows_of(local, "dt").copy() if "dt" in local else np.diff(series.t0, axis=1, prepend=0)
+
+    # Moveout cannot give vp0, and says little of vs0, so both come from the background.
+    migration = layers_at(background, "background=", places_of(local), local.unit)
+    averaged = background_in_layers(migration, series.t0, dt)
+    shear_ratio = averaged.shear_ratio if vsvp is None else np.full(dt.shape, vsvp**2)
+
+    # Fit the six unknowns of each layer to its eight parameters. A flag from the Dix inversion stays.
+    layers = fit_to_eight(series, dt, averaged, shear_ratio)
+    earlier_flag = np.nan_to_num(rows_of(local, "flag", 0.0))
+    layers = replace(layers, flag=np.maximum(layers.flag, earlier_flag))
+
+    # Go on from those layers to the ones that fit the picks themselves.
+    refinement = None
     if picks is not None:
-        start = shear if vsvp is not None else np.where(own_shear > 0, own_shear, USUAL_SHEAR)
-        _refine_all(result, table, _matching_picks(picks, table), background, start, vsvp is not None)
-    tally(flag != GOOD, "layers are flagged as unmeasured or not physical, and are NaN")
-    tally(second_only & (flag == GOOD), "layers have the second order alone, so their eps and delta3 are not measured")
-    values = _layer_columns(result, series.covariance is not None or picks is not None, second_only & (picks is None))
-    if "mixing" in table and "aniso_std" in values:
-        values = thin_beds.with_mixing(values, rows_of(table, "mixing"), "azimuth_std")
-    values |= {"reliability": np.where(flag == GOOD, _reliability(table, values), 0.0), "flag": flag}
-    values |= {"order": np.where(flag == GOOD, np.where(second_only, 2.0, 4.0), 0.0), "t0": series.t0}
-    values["misfit"] = np.where(second_only | (flag != GOOD), np.nan, misfit)
-    return result_table(values, table, "Layer")
+        from azaniso.dix.against_picks import refine_layers
+
+        if vsvp is None:  # the background may be acoustic, but the earth is not
+            shear_ratio = np.where(shear_ratio > 0, shear_ratio, USUAL_SHEAR)
+        refinement = refine_layers(layers, local, picks, background, shear_ratio, fixed_shear=vsvp is not None)
+
+    _report(layers)
+    return result_table(layer_columns(layers, local, series.covariance is not None, refinement), local, "Layer")
 
 
-def _reliability(local: Table, values: dict[str, Array]) -> Array:
-    """That of the per-layer table. Between events that interfere, it is no more than this fit's own errors allow."""
-    given = rows_of(local, "reliability", 1.0)
-    if "aniso_std" not in values:
-        return given
-    interferes = rows_of(local, "interference", 0.0) > 0
-    own = reliability.sureness(values["aniso"], values["aniso_std"]) * reliability.sharpness(
-        values["aniso_std"], interferes
+def _layers_of_picks(picks: Table, local: Table, background: Background, vsvp: float | None) -> Table:
+    """The same, for `map_blocks` when it is the picks that come in blocks."""
+    return _layers_of_block(local, background, picks, vsvp)
+
+
+def _per_layer_table(local: Table | Source, background: Background) -> Table:
+    """The table grouped by location, in the unit of the background if it states none."""
+    table = by_location(local.read_table() if isinstance(local, Source) else local, "Layer", _LOCAL)
+    is_of_horizons = "dt" not in table and ("order" in table or "depth" in table)
+    has_one_layer = table.axes[0].n == 1  # its effective values are its own
+    require(
+        has_one_layer or not is_of_horizons,
+        "the table holds effective values; pass it through generalized_dix (sfazdix) first",
     )
-    return np.where(interferes, np.minimum(given, own), given)
+    return table.to_unit(table.unit or unit_of(background))
 
 
-def refined_model(picks: Table, local: Table, background: Background, vsvp: float | None) -> Table:
-    """`interval_model` for a block of streamed picks."""
-    return interval_model(
-        at_locations(local, picks.axes[-1:], "the per-layer table"), background, picks=picks, vsvp=vsvp
-    )
-
-
-def _matching_picks(picks: Table, table: Table) -> Table:
+def _survey_of_picks(picks: Table | Source, local: Table) -> Survey:
+    """The picks in blocks. A file is taken in its own order, and a table is put in that of the layers."""
+    # These load the kernels, which the fit without picks does not need.
+    from azaniso.dix.against_picks import in_unit
     from azaniso.moveout.picks import gridded_picks, pick_rank
 
-    picks = gridded_picks(picks, "picks=")
-    picks = picks.to_unit(table.unit) if units.is_length(table.unit) else picks
-    return at_locations(picks, table.axes[1:], "picks=", pick_rank(picks.axes) or 0)
+    if not isinstance(picks, Source):
+        gridded = in_unit(gridded_picks(picks, "picks="), local.unit)
+        picks = at_locations(gridded, local.axes[1:], "picks=", pick_rank(gridded.axes) or 0)
+    return table_survey(picks, "picks", pick_rank, partial(gridded_picks, what="picks="))
 
 
-def _aniso_error(six: Array, covariance: Array) -> Array:
-    """In points, from the two deltas; it is the same whichever of them is the slow one."""
-    first, second = np.moveaxis(np.sqrt(1 + 2 * six[..., :2]), -1, 0)
-    slopes = 400 * np.stack([second / first, -first / second], axis=-1) / (first + second)[..., None] ** 2
-    return np.sqrt(np.abs(np.einsum("...i,...ij,...j->...", slopes, covariance[..., :2, :2], slopes)))
-
-
-def _layer_columns(result: dict[str, Array], with_errors: bool, assumed_eta: Array) -> dict[str, Array]:
-    with np.errstate(invalid="ignore", divide="ignore"):
-        six, std = unknowns.standard_form(result["unknowns"], result["covariance"], result["shear"])
-        values = {
-            "thickness": result["vp0"] * result["dt"] / 2,
-            **unknowns.parameters(six, result["vp0"], result["shear"]),
-        }
-        aniso = percent_anisotropy(values["delta1"], values["delta2"])
-        aniso_std = _aniso_error(result["unknowns"], result["covariance"])
-    values |= {"strike": (values["azimuth"] + 90) % 180, "aniso": aniso}
-    if with_errors:
-        std[assumed_eta, 2:5] = np.nan
-        values |= {f"{name}_std": std[..., k] for k, name in enumerate(unknowns.NAMES)}
-        values["aniso_std"] = aniso_std
-    if "residual" in result:
-        upper = np.sqrt(result["shear"] + result["shear_std"]) * result["vp0"]
-        values |= {"vs0_std": upper - values["vs0"], "residual": result["residual"]}
-    return {name: np.where(result["flag"] == GOOD, column, np.nan) for name, column in values.items()}
+def _report(layers: FittedLayers) -> None:
+    is_good = layers.flag == GOOD
+    tally(~is_good, "layers are flagged as unmeasured or not physical, and are NaN")
+    tally(layers.second_only & is_good, "layers have the second order alone, so their eps and delta3 are not measured")
+    report_unconverged(
+        layers.converged | ~is_good, "fits of a layer to its eight parameters", "check their misfit, or give picks="
+    )

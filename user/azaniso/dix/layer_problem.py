@@ -1,167 +1,232 @@
-"""Gauss-Newton inversion of velocity functions for layers, and the choice of its noise level and damping."""
+"""The least-squares problem of `constrained_dix` at each location, and its solution by Gauss-Newton steps.
 
-from dataclasses import dataclass, replace
+A model is one vector: the logarithms of each layer's control velocities, from the top down, and then each layer's eta.
+The picks are fitted through the integrals of `_integrals`. A Gaussian prior draws the velocity toward a trend and
+keeps it smooth, and bounds hold every entry within its limits.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.dix import _integrals
-from azaniso.dix.functions import Functions
-from azaniso.numerics.robust import masked_median, robust_weight
+from azaniso.dix._bounded_solve import solve_within
+from azaniso.dix._integrals import fill_effective
+from azaniso.dix.functions import ETA, KINDS, SAME_EVENT, VELOCITY, Functions
+from azaniso.numerics.gauss_newton import gauss_newton, in_standard_errors
+from azaniso.numerics.robust import MEDIAN_OF_SQUARED_NORMAL, masked_median, robust_weight
 
+# The number of control velocities that each shape of layer has.
 SHAPES = {"constant": 1, "linear": 2, "exponential": 2, "quadratic": 3}
-_USUAL_NOISE = np.array([0.005, 0.02])  # of ln vnmo and of eta, where the picks are too few to show their own
-# Prior spreads with damp = 1: of ln v across a horizon and over a second within a layer, and of eta.
-_JUMP, _GRADIENT, _ETA = 0.3, 0.3, 0.25
+
+# The prior's standard deviations, with a damping of 1.
+_JUMP_SPREAD = 0.3  # of ln v across a horizon
+_GRADIENT_SPREAD = 0.3  # of ln v over a second within a layer
+_ETA_SPREAD = 0.25  # of eta about 0
 _ETA_DRIFT = 0.15  # of eta over a second, without horizons
-_TRIAL_DAMPS = 2.0 ** np.arange(-3, 4.5, 0.5)
-_ITERATIONS = 7
+_SHORTEST_GAP = 0.02  # seconds; controls that are closer, as in a layer that pinches out, are tied no harder
+_USUAL_LAYER = 0.5  # seconds; this much of a smooth function is drawn to the trend as hard as one layer is
+
+_STEPS = 7
+_VELOCITY_STEPS = 2  # the first steps leave out eta, which means nothing until the velocities are roughly right
+_DAMPING_STEPS = 5  # the first steps only damp outliers, since a poor start must not cut off good picks
+_LONGEST_UPDATE = 0.5  # of ln v or eta in one step; the linearisation is not trusted further
+# A fit has converged if its last step was small in either of two senses. Reweighting keeps a healthy fit moving a
+# little within its errors, and exact picks have errors so small that any step is many of them.
+_NEGLIGIBLE_UPDATE = 0.02  # of ln v or eta
+_NEGLIGIBLE_ERRORS = 2.0  # standard errors
+
+
+class Trend(NamedTuple):
+    """The interval velocity that the prior leans on, linear between these two-way times."""
+
+    times: Array
+    velocities: Array
+    spread: float  # the standard deviation of ln v about it
+
+
+class Bounds(NamedTuple):
+    """The (entry,) limits of a model. An entry whose two are equal is fixed."""
+
+    low: Array
+    high: Array
+
+    @property
+    def free(self) -> Array:
+        return self.low < self.high
+
+
+class Damping(NamedTuple):
+    """How much smoother than usual the prior takes each to be."""
+
+    velocity: float
+    eta: float
+
+
+class Prior(NamedTuple):
+    precision: Array  # (location, entry, entry): the inverse of its covariance
+    mean: Array  # (location, entry)
 
 
 @dataclass(frozen=True)
 class Linearised:
-    """For each location the model, and the normal equations of its picks alone, H m = right."""
+    """The normal equations of each location's picks alone, about a model: normal @ model = right."""
 
-    models: Array
-    normal: Array
-    right: Array
-    residual: Array
-    precision: Array
+    models: Array  # (location, entry)
+    normal: Array  # (location, entry, entry)
+    right: Array  # (location, entry)
+    residual: Array  # (location, kind, pick)
+    precision: Array  # (location, kind, pick) inverse variances; 0 for a pick that is left out
 
 
 @dataclass(frozen=True)
 class LayerProblem:
-    """`trend` holds times and interval velocities. `noise` scales the errors of the picks, for velocity and for eta."""
+    """All that is the same at every location."""
 
     shape: str
     continuous: bool  # the layers are only thin slices of a smooth function
-    low: Array
-    high: Array
-    trend: tuple[Array, Array]
-    trend_spread: float
+    bounds: Bounds
+    trend: Trend
     robust: bool
-    damp: tuple[float, float]
-    noise: Array
+    damping: Damping
+    noise: Array  # (kind,) factors on the errors that the weights of the picks imply
 
     @property
     def controls(self) -> int:
         return SHAPES[self.shape]
 
-    def prior(self, bases: Array) -> tuple[Array, Array]:
-        """The prior's precision matrix and its mean."""
-        (count, layers), controls = bases.shape, self.controls
-        dt, speeds = np.diff(bases, axis=1, prepend=0), layers * controls
-        fractions = np.linspace(0, 1, controls) if controls > 1 else np.array([0.5])
-        times = (bases[..., None] - dt[..., None] * (1 - fractions)).reshape(count, -1)
-        mean = np.concatenate([np.log(np.interp(times, *self.trend)), np.zeros((count, layers))], axis=1)
-        gaps = np.maximum(np.diff(times, axis=1), 0.02)
-        stiffness = np.zeros((count, speeds + layers - 1))  # between each entry and the next
-        if self.continuous:  # a random walk, so that the answer does not depend on the slices
-            stiffness[:, : speeds - 1] = (self.damp[0] / _GRADIENT) ** 2 / gaps
-            stiffness[:, speeds:] = (self.damp[1] / _ETA_DRIFT) ** 2 / gaps
-        else:
-            within = np.arange(1, speeds) % controls > 0
-            stiffness[:, : speeds - 1] = np.where(within, (self.damp[0] / (_GRADIENT * gaps)) ** 2, _JUMP**-2)
-        pull = np.repeat([self.trend_spread**-2 / controls, _ETA**-2], [speeds, layers]) * np.ones((count, 1))
-        if self.continuous:
-            pull *= np.tile(dt, 2) / 0.5
-        index, precision = np.arange(speeds + layers), np.zeros((count, speeds + layers, speeds + layers))
-        precision[:, index, index] = pull + np.pad(stiffness, ((0, 0), (0, 1))) + np.pad(stiffness, ((0, 0), (1, 0)))
-        precision[:, index[1:], index[:-1]] = precision[:, index[:-1], index[1:]] = -stiffness
-        return precision, mean
+    @property
+    def size(self) -> int:
+        """The number of entries in a model."""
+        return len(self.bounds.low)
 
-    def effective(self, models: Array, bases: Array, t0: Array) -> tuple[Array, Array]:
-        values = np.empty((len(t0), 2, t0.shape[1]))
-        jacobian = np.empty((*values.shape, models.shape[1]))
-        _integrals.fill_effective(
-            np.array(models),
-            np.array(bases, order="C"),
-            np.array(t0, order="C"),
-            self.controls,
-            self.shape == "exponential",
-            values,
-            jacobian,
-        )
-        return values, jacobian
+    @property
+    def velocity_entries(self) -> slice:
+        layers = self.size // (self.controls + 1)
+        return slice(0, layers * self.controls)
 
-    def solved(self, normal: Array, right: Array, prior: tuple[Array, Array], start: Array) -> Array:
+    @property
+    def eta_entries(self) -> slice:
+        return slice(self.velocity_entries.stop, self.size)
+
+    def invert(self, functions: Functions, bases: Array) -> tuple[Linearised, Array]:
+        """The best model for layers with these (location, layer) bases, and whether each location converged."""
+        prior = self.prior(bases)
+        within_layers = functions.t0 <= bases[:, -1:] + SAME_EVENT
+        weight = functions.weight * within_layers[:, None] / self.noise[:, None] ** 2
+
+        def step(models: Array, iteration: int) -> tuple[Array, Array]:
+            fit = self._linearised(models, functions, bases, weight, iteration)
+            update = self.solved(fit.normal, fit.right, prior, models) - models
+            largest = np.abs(update).max(axis=1)
+            shortening = np.maximum(largest / _LONGEST_UPDATE, 1)
+            errors = in_standard_errors(update, fit.normal)
+            change = np.minimum(largest / _NEGLIGIBLE_UPDATE, errors / _NEGLIGIBLE_ERRORS)
+            return models + update / shortening[:, None], change
+
+        solution = gauss_newton(step, self._start(functions, weight, prior), max_steps=_STEPS, tolerance=1.0)
+        return self._linearised(solution.state, functions, bases, weight, solution.steps), solution.converged
+
+    def solved(self, normal: Array, right: Array, prior: Prior, start: Array) -> Array:
+        """The models within the bounds that best satisfy the normal equations of the picks and the prior together."""
         models = np.array(start)
-        _integrals.solve_within(
-            normal + prior[0], right + (prior[0] @ prior[1][..., None])[..., 0], self.low, self.high, models
-        )
+        of_prior = (prior.precision @ prior.mean[..., None])[..., 0]
+        solve_within(normal + prior.precision, right + of_prior, self.bounds.low, self.bounds.high, models)
         return models
 
     def covariance(self, precision: Array) -> Array:
-        """The inverse, with no room for entries that their bounds hold fixed."""
-        free = self.low < self.high
-        return np.linalg.inv(precision * np.outer(free, free) + np.diag(~free)) * np.outer(free, free)
+        """The inverse of (location, entry, entry) matrices, with no variance for entries that their bounds fix."""
+        free = self.bounds.free
+        both_free = np.outer(free, free)
+        return np.linalg.inv(precision * both_free + np.diag(~free)) * both_free
 
-    def invert(self, functions: Functions, bases: Array) -> Linearised:
-        prior, speeds = self.prior(bases), bases.shape[1] * self.controls
-        weight = functions.weight * (functions.t0 <= bases[:, -1:] + 0.02)[:, None] / self.noise[:, None] ** 2
-        level = masked_median(functions.values[:, 0], weight[:, 0] > 0)[:, None]
-        models = prior[1].copy()
-        models[:, :speeds] = np.where(np.isnan(level), models[:, :speeds], level)
-        models = np.clip(models, self.low, self.high)
-        for iteration in range(_ITERATIONS + 1):
-            values, jacobian = self.effective(models, bases, functions.t0)
-            residual, precision = (functions.values - values) * (weight > 0), weight.copy()
-            if iteration < 2:  # eta means nothing until the velocities are roughly right
-                precision[:, 1] = 0
-            if self.robust and iteration:
-                score = residual**2 * weight
-                # While a location is still far off, its own scatter sets the scale.
-                score /= np.maximum(np.nan_to_num(masked_median(score, weight > 0))[..., None] / 0.455, 1)
-                precision *= robust_weight(score, settled=iteration > 4)
-            flat = jacobian.reshape(len(models), -1, models.shape[1])
-            weighted = flat.transpose(0, 2, 1) * precision.reshape(len(models), 1, -1)
-            normal = weighted @ flat
-            right = (weighted @ residual.reshape(len(models), -1, 1) + normal @ models[..., None])[..., 0]
-            if iteration < _ITERATIONS:
-                step = self.solved(normal, right, prior, models) - models
-                models = models + step / np.maximum(np.abs(step).max(axis=1, keepdims=True) / 0.5, 1)
-        return Linearised(models, normal, right, residual, precision)
+    def prior(self, bases: Array) -> Prior:
+        """Each entry is pulled toward its mean, and tied to the next as if by a spring."""
+        dt = np.diff(bases, axis=1, prepend=0)
+        times = self._control_times(bases, dt)
+        mean = np.zeros((len(bases), self.size))
+        mean[:, self.velocity_entries] = np.log(np.interp(times, self.trend.times, self.trend.velocities))
 
-    def _measured_noise(self, functions: Functions, bases: Array, fit: Linearised) -> Array:
-        """From the residuals, allowing for what the model absorbs and for picks that err together."""
-        taken = np.einsum("lij,lji->li", self.covariance(fit.normal + self.prior(bases)[0]), fit.normal).sum(axis=0)
-        split, noise = bases.shape[1] * self.controls, np.where(functions.has_errors, 1.0, _USUAL_NOISE)
-        for k, spent in enumerate((taken[:split].sum(), taken[split:].sum())):
-            scaled, used = fit.residual[:, k] * np.sqrt(functions.weight[:, k]), fit.precision[:, k] > 0
-            spare = used.sum() - spent
-            if spare > max(1, 0.1 * used.sum()):
-                scaled = np.clip(scaled, *(np.array([-4.5, 4.5]) * np.median(np.abs(scaled[used])))) * used
-                power = max((scaled**2).sum(), 1e-300)
-                likeness = np.clip((scaled[:, 1:] * scaled[:, :-1]).sum() / power - 2 / np.sqrt(used.sum()), 0, 0.95)
-                own = max(np.sqrt(power / spare * (1 + likeness) / (1 - likeness)), 0.002 * noise[k])
-                noise[k] *= (own / noise[k]) ** (spare / (spare + 2))
-        return noise
+        pull = np.empty(mean.shape)
+        pull[:, self.velocity_entries] = self.trend.spread**-2 / self.controls
+        pull[:, self.eta_entries] = _ETA_SPREAD**-2
+        if self.continuous:
+            pull *= np.tile(dt, len(KINDS)) / _USUAL_LAYER
 
-    def _evidence(self, bases: Array, fit: Linearised) -> float:
-        """The log probability of the picks under this damping, up to a constant, for the linearised problem."""
-        (precision, mean), free = self.prior(bases), self.low < self.high
-        normal, precision = (matrix[:, free][:, :, free] for matrix in (fit.normal, precision))
-        gradient = (fit.right - (fit.normal @ fit.models[..., None])[..., 0])[:, free, None]
-        away = (fit.models - mean)[:, free, None]
-        gradient = gradient - precision @ away
-        gain = (gradient * np.linalg.solve(normal + precision, gradient) - away * (precision @ away)).sum()
-        return float(gain + np.linalg.slogdet(precision)[1].sum() - np.linalg.slogdet(normal + precision)[1].sum()) / 2
+        ties = self._ties(times)
+        to_next = np.pad(ties, ((0, 0), (0, 1)))
+        to_previous = np.pad(ties, ((0, 0), (1, 0)))
+        entry = np.arange(self.size)
+        precision = np.zeros((len(bases), self.size, self.size))
+        precision[:, entry, entry] = pull + to_next + to_previous
+        precision[:, entry[1:], entry[:-1]] = -ties
+        precision[:, entry[:-1], entry[1:]] = -ties
+        return Prior(precision, mean)
 
-    def calibrated(self, functions: Functions, bases: Array, choose_damp: bool) -> "LayerProblem":
-        """With the noise that these locations show and, if asked, the damping that makes their picks likeliest."""
-        problem = replace(self, noise=np.where(functions.has_errors, 1.0, _USUAL_NOISE))
-        for _ in range(3):
-            fit = problem.invert(functions, bases)
-            noise = problem._measured_noise(functions, bases, fit)
-            problem = replace(problem, noise=noise)
-            fit = problem.invert(functions, bases)
-            for k in range(choose_damp * (2 if self.continuous else 1)):
-                trials = [
-                    replace(problem, damp=(d, problem.damp[1]) if k == 0 else (problem.damp[0], d))
-                    for d in _TRIAL_DAMPS
-                ]
-                # A mild preference for 1 decides where a few picks cannot.
-                problem = trials[
-                    int(np.argmax([trial._evidence(bases, fit) for trial in trials] - np.log(_TRIAL_DAMPS) ** 2))
-                ]
-        return problem
+    def _control_times(self, bases: Array, dt: Array) -> Array:
+        """(location, control of any layer) times: evenly from a layer's top to its base, or one at its middle."""
+        fractions = np.linspace(0, 1, self.controls) if self.controls > 1 else np.array([0.5])
+        times = bases[..., None] - dt[..., None] * (1 - fractions)
+        return times.reshape(len(bases), -1)
+
+    def _ties(self, times: Array) -> Array:
+        """The (location, entry - 1) inverse variance of the difference between each entry and the next."""
+        gaps = np.maximum(np.diff(times, axis=1), _SHORTEST_GAP)
+        velocities = self.velocity_entries.stop
+        ties = np.zeros((len(times), self.size - 1))  # the last velocity is not tied to the first eta
+        if self.continuous:  # a random walk, so that the answer does not depend on the slices
+            ties[:, : velocities - 1] = (self.damping.velocity / _GRADIENT_SPREAD) ** 2 / gaps
+            ties[:, velocities:] = (self.damping.eta / _ETA_DRIFT) ** 2 / gaps
+        else:
+            in_one_layer = np.arange(1, velocities) % self.controls > 0
+            of_gradient = (self.damping.velocity / (_GRADIENT_SPREAD * gaps)) ** 2
+            ties[:, : velocities - 1] = np.where(in_one_layer, of_gradient, _JUMP_SPREAD**-2)
+        return ties
+
+    def _start(self, functions: Functions, weight: Array, prior: Prior) -> Array:
+        """One velocity throughout, the median of the location's picks; the trend where it has none."""
+        level = masked_median(functions.values[:, VELOCITY], weight[:, VELOCITY] > 0)[:, None]
+        models = prior.mean.copy()
+        models[:, self.velocity_entries] = np.where(np.isnan(level), models[:, self.velocity_entries], level)
+        return np.clip(models, self.bounds.low, self.bounds.high)
+
+    def _effective(self, models: Array, bases: Array, t0: Array) -> tuple[Array, Array]:
+        """The (location, kind, pick) values that the models give, and their (..., entry) derivatives."""
+        values = np.empty((len(t0), len(KINDS), t0.shape[1]))
+        jacobian = np.empty((*values.shape, self.size))
+        # Fresh copies all have one layout, so that the kernel is compiled only once.
+        models = np.array(models)
+        bases = np.array(bases, order="C")
+        t0 = np.array(t0, order="C")
+        fill_effective(models, bases, t0, self.controls, self.shape == "exponential", values, jacobian)
+        return values, jacobian
+
+    def _precision(self, residual: Array, weight: Array, iteration: int) -> Array:
+        """The weights of the picks in this step."""
+        precision = weight.copy()
+        if iteration < _VELOCITY_STEPS:
+            precision[:, ETA] = 0
+        if self.robust and iteration > 0:
+            score = residual**2 * weight
+            # While a location is still far off, its own scatter sets the scale.
+            own_variance = np.nan_to_num(masked_median(score, weight > 0)) / MEDIAN_OF_SQUARED_NORMAL
+            score /= np.maximum(own_variance, 1)[..., None]
+            precision *= robust_weight(score, settled=iteration >= _DAMPING_STEPS)
+        return precision
+
+    def _linearised(
+        self, models: Array, functions: Functions, bases: Array, weight: Array, iteration: int
+    ) -> Linearised:
+        values, jacobian = self._effective(models, bases, functions.t0)
+        residual = (functions.values - values) * (weight > 0)
+        precision = self._precision(residual, weight, iteration)
+
+        # Both kinds of pick go into one list of data.
+        count = len(models)
+        jacobian = jacobian.reshape(count, -1, self.size)
+        weighted = jacobian.transpose(0, 2, 1) * precision.reshape(count, 1, -1)
+        normal = weighted @ jacobian
+        # The equations are for the model and not its update, so that those of different locations can be pooled.
+        right = weighted @ residual.reshape(count, -1, 1) + normal @ models[..., None]
+        return Linearised(models, normal, right[..., 0], residual, precision)

@@ -1,4 +1,8 @@
-"""How the background's vp0 varies within a layer, whose delta and eps are constant relative to it."""
+"""How the background's vp0 varies within a layer, whose delta and eps are constant relative to it.
+
+A gridded background may have hundreds of velocities within one layer. The intercept time depends only on how the
+layer's time is shared among them, so a few well-chosen sublayers can stand for them all.
+"""
 
 from dataclasses import dataclass
 
@@ -22,7 +26,7 @@ class Sublayers:
 
 
 def sublayers(vp0: Array, times: Array, slowness: float) -> Sublayers:
-    """Those with the same time averages of the powers of vp0² as the many with these velocities and times.
+    """A few sublayers with the same time averages of the powers of vp0² as the many with these `vp0` and `times`.
 
     They are the nodes and weights of a Gaussian quadrature, from Lanczos' recurrence.
     `slowness` is the largest horizontal one that crosses the layer.
@@ -36,16 +40,23 @@ def sublayers(vp0: Array, times: Array, slowness: float) -> Sublayers:
     mean_square = share @ vp0**2
     square = vp0**2 / mean_square
 
+    basis = _orthonormal_polynomials(square, share)
+    if len(basis) == 1:
+        return Sublayers(np.array([share @ vp0]), np.ones(1))
+    # The nodes are the eigenvalues of multiplication by vp0² in that basis, and each weight is the square of the
+    # first entry of its eigenvector.
+    nodes, vectors = np.linalg.eigh((basis * square) @ basis.T)
+    return Sublayers(np.sqrt(nodes * mean_square), vectors[0] ** 2)
+
+
+def _orthonormal_polynomials(points: Array, share: Array) -> Array:
+    """(degree, point) values, times the root of each point's share. There are fewer if the points hardly differ."""
     vectors = [np.sqrt(share)]
     while len(vectors) < _NODES:
         basis = np.array(vectors)
-        new = square * vectors[-1]
+        new = points * vectors[-1]
         new -= basis.T @ (basis @ new)
         if new @ new < _UNIFORM:
             break
         vectors.append(new / np.linalg.norm(new))
-    if len(vectors) == 1:
-        return Sublayers(np.array([share @ vp0]), np.ones(1))
-    basis = np.array(vectors)
-    nodes, weights = np.linalg.eigh((basis * square) @ basis.T)
-    return Sublayers(np.sqrt(nodes * mean_square), weights[0] ** 2)
+    return np.array(vectors)

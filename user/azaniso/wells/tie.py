@@ -1,98 +1,95 @@
-"""Delta at a well, from its time-depth relation and the interval NMO velocities there."""
+"""Delta at a well, from its depth against time and the interval NMO velocities there.
+
+Since vp0 = vnmo / sqrt(1 + 2 delta), the depth at two-way time t is
+
+    z(t) = sum over layers of scale * (integral of vnmo / 2 over the layer's part above t)
+
+with scale = (1 + 2 delta)^(-1/2). That is linear in the scales, which are fitted robustly to the well's depths.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.data.errors import require, tally, warn
-from azaniso.data.table import Table, need_columns
-from azaniso.dix.profiles import Profiles
-from azaniso.numerics.robust import robust_weight
+from azaniso.data.errors import require
+from azaniso.dix.profiles import THINNEST, Profiles
+from azaniso.numerics.robust import MEDIAN_OF_ABSOLUTE_NORMAL, robust_weight
+from azaniso.wells.time_depth import TimeDepth
 
-DELTA_RANGE = (-0.2, 0.5)
+# The prior's standard deviation of each scale about the assumed one. The scale changes about as much as delta does.
 _DELTA_SPREAD = 0.1
-_POINTS = 400
+_MEASURED_ERROR = 0.3 * _DELTA_SPREAD  # a delta with a larger error owes too much to the prior
+_LEAST_LOGGED_SHARE = 0.2  # of a layer's time, for a log whose top was timed by the seismic velocities
+
+# vnmo / vp0 lies between these for any delta from about -0.2 to 0.5. Near a half, one-way times were taken for two-way.
+_LEAST_RATIO = 0.75
+_GREATEST_RATIO = 1.45
+_NEAR_A_HALF = (0.4, 0.7)
+
+# The fit is linear, and is only repeated to reweight its points.
+_REWEIGHTINGS = 6
+_DAMPING_PASSES = 3  # the first ones only damp outliers, since a poor start must not cut off good points
+_SPARE_POINTS = 2  # with no more than these beyond the unknowns, the misfits show neither noise nor outliers
+# The noise of the depths, as a share of the deepest: what is assumed at first, and the least that is believed.
+_FIRST_NOISE = 1e-3
+_LEAST_NOISE = 1e-4
 
 
 @dataclass(frozen=True)
 class Tie:
-    """For each layer; NaN where the well does not measure it."""
+    """Delta and its standard error for each layer; NaN where the well does not measure it."""
 
     delta: Array
     std: Array
 
 
-def _despiked(slowness: Array) -> Array:
-    """Cycle skips are far from the running median, and real beds a few samples thick are not."""
-    from scipy.ndimage import median_filter
-
-    usual = median_filter(slowness, 11, mode="mirror")
-    spikes = np.abs(slowness / usual - 1) > 0.35
-    tally(spikes, "samples of the log are spikes, and were replaced")
-    return np.where(spikes, usual, slowness)
-
-
-def _log_times(depth: Array, speed: Array, first_time: float) -> tuple[Array, Array]:
-    live = np.isfinite(speed) & (speed > 0)
-    slowness = _despiked(1 / speed[live])
-    tally(
-        ~live & (depth > depth[live][0]) & (depth < depth[live][-1]),
-        "samples of the log are null, and were interpolated",
-    )
-    times = first_time + np.concatenate([[0], np.cumsum(np.diff(depth[live]) * (slowness[1:] + slowness[:-1]))])
-    sampled = np.linspace(times[0], times[-1], _POINTS)
-    return sampled, np.interp(sampled, times, depth[live])
-
-
-def time_depth(well: Table, seismic: Profiles, assumed: Array, top_time: float | None) -> tuple[Array, Array, bool]:
-    """Two-way times and depths, from checkshots or a velocity log, and whether their origin is only assumed."""
-    need_columns(well, "well=", "depth")
-    order = np.argsort(well["depth"].ravel())
-    order = order[np.isfinite(well["depth"].ravel()[order])]
-    depth = well["depth"].ravel()[order]
-    if "t0" in well or "owt" in well:
-        times = (well["t0"] if "t0" in well else 2 * well["owt"]).ravel()[order]
-        require(not (times > 60).any(), 'well= has times over 60 s; if they are ms, say so, as in "t0 (ms)"')
-        return times[times > 0], depth[times > 0], False
-    require("vp0" in well, "well= needs depth with t0 (two-way), owt (one-way) or vp0; or give a LAS file")
-    speed = well["vp0"].ravel()[order]
-    require(np.count_nonzero(speed > 0) > 1, "the log has no samples that are not null")
-    top, first_speed = depth[speed > 0][0], speed[speed > 0][0]
-    if top_time is not None or 2 * top / first_speed < 0.01:
-        return *_log_times(depth, speed, 2 * top / first_speed if top_time is None else top_time), False
-    trial = np.linspace(0, seismic.bases[0, -1], 2000)[None]
-    depths = seismic.integral(trial, 1, (1 + 2 * assumed[None]) ** -0.5)[0] / 2
-    require(top < np.nanmax(depths), f"the log starts at {top:g}, below the layers; check its unit")
-    warn("the log starts below the surface, so the seismic velocities gave its first time; welltime= sets it")
-    return *_log_times(
-        depth, speed, float(np.interp(top, depths[np.isfinite(depths)], trial[0, np.isfinite(depths)]))
-    ), True
-
-
-def tie(well: Table, seismic: Profiles, assumed: Array, top_time: float | None) -> Tie:
-    """Depth is the sum over layers of (1 + 2 delta)^(-1/2) ∫ vnmo dτ / 2, which is fitted robustly."""
-    times, depth, floating = time_depth(well, seismic, assumed, top_time)
-    layers = seismic.bases.shape[1]
-    design = np.stack([seismic.layer_integral(k, times[None], 1)[0] / 2 for k in range(layers)], axis=-1)
-    usable = np.isfinite(design).all(axis=1) & (times <= seismic.bases[0, -1] + 1e-4)
+def tie(well: TimeDepth, seismic: Profiles, assumed_delta: Array) -> Tie:
+    """`seismic` holds the layers at the well, as one location."""
+    bases = seismic.bases[0]
+    # (point, layer): how much of each point's depth each layer would make up, were its delta 0.
+    parts = [seismic.layer_integral(layer, well.times[None], power=1)[0] / 2 for layer in range(len(bases))]
+    design = np.stack(parts, axis=-1)
+    usable = np.isfinite(design).all(axis=1) & (well.times <= bases[-1] + THINNEST)
     require(usable.any(), "the well has no points within the layers; check its times")
-    design, depth, times = design[usable], depth[usable], times[usable]
-    ratio = float(np.median(design.sum(axis=1) / np.maximum(depth, 1e-30)))
-    hint = "if its times are one-way, name them owt" if 0.4 < ratio < 0.7 else "state its units"
-    require(0.75 < ratio < 1.45, f"the seismic velocities are {ratio:.3g} times those of the well; {hint}")
-    start, weight, noise = (1 + 2 * assumed) ** -0.5, np.ones(len(depth)), 1e-3 * depth.max()
-    for iteration in range(6):
-        covariance = np.linalg.inv((design.T * weight) @ design / noise**2 + np.eye(layers) / _DELTA_SPREAD**2)
-        scale = start + covariance @ (design.T * weight) @ (depth - design @ start) / noise**2
-        misfit = depth - design @ scale
-        if len(depth) > layers + 2:
-            noise = max(
-                np.median(np.abs(misfit)) / 0.6745 * np.sqrt(len(depth) / (len(depth) - layers)), 1e-4 * depth.max()
-            )
-            weight = robust_weight((misfit / noise) ** 2, settled=iteration > 2)
-    std = np.sqrt(np.diag(covariance)) / scale**3
-    measured = std < 0.3 * _DELTA_SPREAD
-    if floating:  # above the log the fit only gives back what was assumed
-        measured &= seismic.bases[0] - times[0] > 0.2 * seismic.dt[0]
-    return Tie(np.where(measured, (scale**-2 - 1) / 2, np.nan), np.where(measured, std, np.nan))
+    design = design[usable]
+    depths = well.depths[usable]
+    _require_similar_depths(design.sum(axis=1), depths)
+
+    scale, scale_std = _fitted_scales(design, depths, (1 + 2 * assumed_delta) ** -0.5)
+    delta = (scale**-2 - 1) / 2
+    std = scale_std / scale**3
+    is_measured = std < _MEASURED_ERROR
+    if well.is_floating:  # above the log the fit only gives back what was assumed
+        first_time = well.times[usable][0]
+        is_measured &= bases - first_time > _LEAST_LOGGED_SHARE * seismic.dt[0]
+    return Tie(np.where(is_measured, delta, np.nan), np.where(is_measured, std, np.nan))
+
+
+def _require_similar_depths(seismic: Array, in_well: Array) -> None:
+    ratio = float(np.median(seismic / np.maximum(in_well, 1e-30)))
+    low, high = _NEAR_A_HALF
+    hint = "if its times are one-way, name them owt" if low < ratio < high else "state its units"
+    require(
+        _LEAST_RATIO < ratio < _GREATEST_RATIO,
+        f"the seismic velocities are {ratio:.3g} times those of the well; {hint}",
+    )
+
+
+def _fitted_scales(design: Array, depths: Array, assumed: Array) -> tuple[Array, Array]:
+    """The (layer,) scales for which design @ scales fits the depths, and their standard errors."""
+    points, layers = design.shape
+    prior = np.eye(layers) / _DELTA_SPREAD**2
+    weight = np.ones(points)
+    noise = _FIRST_NOISE * depths.max()
+    for iteration in range(_REWEIGHTINGS):
+        weighted = design.T * weight
+        covariance = np.linalg.inv(weighted @ design / noise**2 + prior)
+        scale = assumed + covariance @ weighted @ (depths - design @ assumed) / noise**2
+        if points > layers + _SPARE_POINTS:
+            misfit = depths - design @ scale
+            scatter = np.median(np.abs(misfit)) / MEDIAN_OF_ABSOLUTE_NORMAL
+            absorbed = np.sqrt(points / (points - layers))  # the fit takes up part of the noise
+            noise = max(scatter * absorbed, _LEAST_NOISE * depths.max())
+            weight = robust_weight((misfit / noise) ** 2, settled=iteration >= _DAMPING_PASSES)
+    return scale, np.sqrt(np.diag(covariance))
