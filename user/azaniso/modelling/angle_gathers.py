@@ -181,10 +181,8 @@ def _trace_axes(angle: Axis, azimuth: Axis, geometry: Table | None) -> tuple[Axi
 
 def _gather_cost(samples: int, response: str, output: Sink | None) -> int:
     """What a gather of so many samples counts for, when the survey is cut into blocks."""
-    if response == KINEMATIC:
-        return samples
     if output is None and not leaves_process():
-        # An earth that repeats is modelled once in each block. Where all the gathers stay in this process's memory
-        # anyway, the blocks are therefore left as large as they can be.
+        # All the gathers stay in this process's memory anyway, so the blocks may be as large as they can be. A single
+        # block need not be copied into the result, and an earth that repeats is modelled only once in each.
         return 0
-    return _EXACT_COST * samples
+    return samples if response == KINEMATIC else _EXACT_COST * samples
