@@ -28,6 +28,11 @@ def rough_beds(count=12):
     return az.Table(columns | weak | strong | {"azimuth": draw(0, 180, count)}, unit="km")
 
 
+def intercept_time(speed, p):
+    """Two-way, through velocities at the first samples of DEPTH."""
+    return 2 * np.trapezoid(np.sqrt(speed**-2 - p**2), dx=DEPTH.d)
+
+
 def assert_close(modelled, exact, accuracy=ACCURACY):
     np.testing.assert_allclose(modelled, exact, rtol=0, atol=accuracy * np.abs(exact).max())
 
@@ -47,14 +52,15 @@ def misfit(modelled, other):
     ],
 )
 def test_one_interface_has_the_textbook_coefficient_and_phase(response, upper, lower):
+    vp, vs, rho = upper
     angle = az.Axis(8, 0, 10)
     gather = az.model_angle_gathers(
-        two_beds(upper, lower), upper[0], response=response, depth=DEPTH, angle=angle, azimuth=ONE_AZIMUTH
+        two_beds(upper, lower), vp, response=response, depth=DEPTH, angle=angle, azimuth=ONE_AZIMUTH
     )
     for trace, theta in zip(gather.data[0], np.radians(angle.values), strict=True):
-        p = np.sin(theta) / upper[0]
-        coefficient = zoeppritz(upper, lower, p) if upper[1] else water_bottom(upper[::2], lower, p)
-        assert_close(trace, in_time(coefficient, 2 * (DEPTH.values - 0.4) * np.cos(theta) / upper[0]))
+        p = np.sin(theta) / vp
+        coefficient = zoeppritz(upper, lower, p) if vs else water_bottom((vp, rho), lower, p)
+        assert_close(trace, in_time(coefficient, 2 * (DEPTH.values - 0.4) * np.cos(theta) / vp))
 
 
 def test_a_ringing_bed_has_its_multiples_and_none_comes_round_to_the_top():
@@ -88,18 +94,18 @@ def test_under_a_velocity_gradient_each_sample_has_its_own_slowness():
     gather = az.model_angle_gathers(
         beds, velocity, response="fullwave", depth=DEPTH, angle=az.Axis(21, 0, 2), azimuth=az.Axis(1)
     )
+    tolerance = ACCURACY * float(np.abs(gather.data).max())
     for sample in range(25, 160, 12):
         for trace in (7, 20):
             p = np.sin(np.radians(2 * trace)) / speed[sample]
-            tau = 2 * np.trapezoid(np.sqrt(speed[: sample + 1] ** -2 - p**2), dx=DEPTH.d)
+            tau = intercept_time(speed[: sample + 1], p)
             exact = in_time(stack_spectrum(beds, np.array([p, 0]), OMEGA), [tau])[0]
-            assert gather.data[0, trace, sample] == pytest.approx(
-                exact, abs=ACCURACY * float(np.abs(gather.data).max())
-            )
+            assert gather.data[0, trace, sample] == pytest.approx(exact, abs=tolerance)
 
 
 def test_slownesses_are_added_where_a_reflection_passes_its_critical_angle():
-    upper, lower = (2.0, 1.0, 2.0), (3.5, 1.9, 2.4)
+    upper = (2.0, 1.0, 2.0)
+    lower = (3.5, 1.9, 2.4)
     speed = 1.7 + 0.5 * DEPTH.values
     angle = az.Axis(26, 0, 2)
     gather = az.model_angle_gathers(
@@ -112,10 +118,9 @@ def test_slownesses_are_added_where_a_reflection_passes_its_critical_angle():
     )
     for sample in range(56, 76, 2):
         for trace, p in enumerate(np.sin(np.radians(angle.values)) / speed[sample]):
-            tau = 2 * np.trapezoid(np.sqrt(speed[: sample + 1] ** -2 - p**2), dx=DEPTH.d) - 0.8 * np.sqrt(0.25 - p**2)
-            assert gather.data[0, trace, sample] == pytest.approx(
-                in_time(zoeppritz(upper, lower, p), [tau])[0], abs=ACCURACY
-            )
+            delay = intercept_time(speed[: sample + 1], p) - 0.8 * np.sqrt(0.25 - p**2)
+            exact = in_time(zoeppritz(upper, lower, p), [delay])[0]
+            assert gather.data[0, trace, sample] == pytest.approx(exact, abs=ACCURACY)
 
 
 @pytest.mark.parametrize("response", EXACT)
@@ -157,22 +162,21 @@ def test_a_point_source_has_the_ray_times_of_a_fractured_layer():
     beds = az.Table({"thickness": [1.2, 0], "vp0": 3, "vs0": 1.5, "rho": [2, 2.5], **fractured}, unit="km")
     axes = {"time": az.Axis(400, 0.7, 0.001), "offset": az.Axis(5, -1, 0.5), "y": az.Axis(5, -1, 0.5)}
     waves = az.model_cmp_gathers(beds, response="primaries", **axes).data
-    rays = az.model_cmp_gathers(
-        az.Table({"thickness": [1.2], "vp0": 3, "vs0": 1.5, **fractured}, unit="km"), **axes
-    ).data
+    layer = az.Table({"thickness": [1.2], "vp0": 3, "vs0": 1.5, **fractured}, unit="km")
+    rays = az.model_cmp_gathers(layer, **axes).data
     assert np.abs(waves.argmax(axis=-1) - rays.argmax(axis=-1)).max() <= 1
 
 
 def test_noise_is_a_fraction_of_the_rms_signal():
-    beds = rough_beds()
-    for model in (
-        lambda noise: az.model_angle_gathers(
-            beds, 2.6, response="fullwave", depth=DEPTH, angle=az.Axis(11, 0, 4), noise=noise
-        ),
-        lambda noise: az.model_cmp_gathers(
-            two_beds((2, 1, 2), (2.2, 1.1, 2)), response="primaries", offset=az.Axis(600, 0, 0.001), noise=noise
-        ),
-    ):
+    def angle_gather(noise):
+        angle = az.Axis(11, 0, 4)
+        return az.model_angle_gathers(rough_beds(), 2.6, response="fullwave", depth=DEPTH, angle=angle, noise=noise)
+
+    def cmp_gather(noise):
+        beds = two_beds((2, 1, 2), (2.2, 1.1, 2))
+        return az.model_cmp_gathers(beds, response="primaries", offset=az.Axis(600, 0, 0.001), noise=noise)
+
+    for model in (angle_gather, cmp_gather):
         clean = model(0).data
         assert (model(0.5).data - clean).std() == pytest.approx(0.5 * np.sqrt(np.mean(clean**2)), rel=0.02)
 
@@ -182,14 +186,16 @@ def test_each_location_has_its_own_earth_whatever_the_units():
     singles = [two_beds((2, 1, 2), bed) for bed in lower]
     survey = az.Table({name: [beds[name] for beds in singles] for name in singles[0]}, unit="km")
     in_feet = survey.to_unit("ft").assign(rho=1000 * survey["rho"])
-    for model in (
-        lambda beds: az.model_angle_gathers(
-            beds, az.Table({"thickness": 0, "vp0": 2}, unit="km"), response="fullwave", depth=DEPTH, azimuth=ONE_AZIMUTH
-        ),
-        lambda beds: az.model_cmp_gathers(
-            beds, response="fullwave", time=az.Axis(150, 0, 0.004), offset=az.Axis(3, 0, 0.2, unit="km")
-        ),
-    ):
+
+    def angle_gathers(beds):
+        background = az.Table({"thickness": 0, "vp0": 2}, unit="km")
+        return az.model_angle_gathers(beds, background, response="fullwave", depth=DEPTH, azimuth=ONE_AZIMUTH)
+
+    def cmp_gathers(beds):
+        offset = az.Axis(3, 0, 0.2, unit="km")
+        return az.model_cmp_gathers(beds, response="fullwave", time=az.Axis(150, 0, 0.004), offset=offset)
+
+    for model in (angle_gathers, cmp_gathers):
         assert_close(model(in_feet).data, np.array([model(beds).data for beds in singles]), 1e-5)
 
 
@@ -248,7 +254,9 @@ def test_angles_that_the_background_turns_back_are_zero_and_counted():
         gather = az.model_angle_gathers(
             rough_beds(), background, response="fullwave", depth=DEPTH, angle=az.Axis(2, 30, 20), azimuth=ONE_AZIMUTH
         )
-    assert gather.data[0, 0, 41:].all() and not gather.data[0, 1, 41:].any()
+    at_30_degrees, at_50_degrees = gather.data[0]
+    assert at_30_degrees[41:].all()
+    assert not at_50_degrees[41:].any()
 
 
 @pytest.mark.parametrize("seed", [1, 3])
@@ -259,6 +267,7 @@ def test_a_random_earth_has_a_velocity_with_its_times_and_a_truth_with_its_ellip
     times = np.cumsum(depth.d / earth.velocity.data) - depth.d / 2 / earth.velocity.data[0]
     expected = np.cumsum(earth.beds["thickness"] / earth.beds["vp0"])[last]
     np.testing.assert_allclose(np.interp(earth.truth["depth"], depth.values + depth.d / 2, times), expected, atol=2e-4)
-    fast, slow = (np.sqrt(1 + 2 * earth.beds[name][last]) for name in ("delta1", "delta2"))
+    fast = np.sqrt(1 + 2 * earth.beds["delta1"][last])
+    slow = np.sqrt(1 + 2 * earth.beds["delta2"][last])
     np.testing.assert_allclose(earth.truth["aniso"], 200 * (fast - slow) / (fast + slow), atol=1e-9)
     assert np.isfinite(bedded_gathers(earth, "primaries").data).all()

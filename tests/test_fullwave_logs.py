@@ -25,7 +25,8 @@ RHOZ.K/M3 :
 def remarks_of(work):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        return work(), "\n".join(str(warning.message) for warning in caught)
+        result = work()
+    return result, "\n".join(str(warning.message) for warning in caught)
 
 
 def log_of(**columns):
@@ -49,7 +50,8 @@ def test_a_lamination_becomes_the_vti_rock_of_postma():
 
 def test_nulls_spikes_and_missing_curves_are_filled_and_named():
     vp0 = np.full(801, 3000.0)
-    vp0[:40] = vp0[300:320] = np.nan
+    vp0[:40] = np.nan
+    vp0[300:320] = np.nan
     vp0[500] = 30000
     beds, said = remarks_of(lambda: az.bed_table(log_of(vp0=vp0), datum=10))
     np.testing.assert_allclose(beds["vp0"], 3000)
@@ -89,7 +91,8 @@ def test_fractures_give_the_nmo_ellipse_that_was_asked_for(given):
     np.testing.assert_allclose(beds["aniso"], [0, 0, 8, 0, 0], atol=1e-9)
     own = az.exact_effective(az.Table({name: beds[name][2:3] for name in beds}, unit="m"))
     assert 200 * (own["v2h"] - own["v2l"]) / (own["v2h"] + own["v2l"]) == pytest.approx(8)
-    assert (own["psi2l"][0], beds["strike"][2]) == pytest.approx((70, 160))
+    assert own["psi2l"][0] == pytest.approx(70)
+    assert beds["strike"][2] == pytest.approx(160)
 
 
 @pytest.mark.parametrize(
@@ -113,14 +116,17 @@ def test_the_real_log_keeps_its_time_and_its_synthetic_seismogram(shared):
     log = az.read_log(shared / "public" / "P-135_out.LAS")
     beds = az.bed_table(log, top=270, base=929)
     kept = (log["depth"] >= 270) & (log["depth"] <= 929)
-    vp0, impedance = log["vp0"][kept], (log["vp0"] * log["rho"])[kept]
+    vp0 = log["vp0"][kept]
+    impedance = vp0 * log["rho"][kept]
     times = 2 * beds["thickness"][0] / beds["vp0"][0] + np.cumsum(0.1524 * (1 / vp0[1:] + 1 / vp0[:-1]))
     assert (2 * beds["thickness"] / beds["vp0"]).sum() == pytest.approx(times[-1], abs=5e-4)
 
     depth = az.Axis(150, 380, 3, "Depth", "m")  # clear of the log's two ends
     gather = az.model_angle_gathers(beds, 4500, response="primaries", depth=depth, angle=az.Axis(1), azimuth=az.Axis(1))
     square = (np.pi * 25 * (depth.values[:, None] / 2250 - times)) ** 2
-    convolved = ((1 - 2 * square) * np.exp(-square)) @ (np.diff(impedance) / (impedance[1:] + impedance[:-1]))
+    wavelets = (1 - 2 * square) * np.exp(-square)
+    reflectivity = np.diff(impedance) / (impedance[1:] + impedance[:-1])
+    convolved = wavelets @ reflectivity
     assert np.corrcoef(gather.data.ravel(), convolved)[0, 1] > 0.99
 
 
@@ -129,7 +135,8 @@ def test_the_programs_take_a_log_and_write_beds_that_give_the_same_gathers(sh, s
     log = shared / "public" / "P-135_out.LAS"
     for program in ("sfazmodel background=4600 nazimuth=4 dangle=10", "sfazcmp nx=3 dx=200 nt=100"):
         done = sh(f"{program} < {log} response=fullwave fractures=fractures.csv block=10 beds=beds.rsf > log.rsf")
-        assert "Backus" in done.stderr and "casing" in done.stderr
+        assert "Backus" in done.stderr
+        assert "casing" in done.stderr
         assert not sh(f"{program} < beds.rsf response=fullwave > again.rsf").stderr
         first = az.read(sh / "log.rsf").data
         np.testing.assert_allclose(az.read(sh / "again.rsf").data, first, atol=1e-3 * np.abs(first).max())

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 import truth
 from azaniso.medium import harmonics
+from azaniso.medium._slowness import vertical_slowness
 from azaniso.medium.kinematics import intercept_times
 from azaniso.medium.layers import layer_table, layers_of
 from azaniso.medium.stiffness import stiffness, turned_to_slow_axis
@@ -17,15 +18,14 @@ def packed(table):
 
 @pytest.mark.parametrize("elastic", [True, False])
 def test_intercept_times_solve_the_christoffel_equation(elastic):
-    earth = truth.random_earth(1, elastic)[0].assign(gamma1=0.1, gamma2=-0.04)
+    earth, _ = truth.random_earth(1, elastic)
+    earth = earth.assign(gamma1=0.1, gamma2=-0.04)
     px, py = np.random.default_rng(0).uniform(-0.15, 0.15, (2, 1, 50))
     expected = truth.intercepts(truth.layers_in(earth), px, py)[-1]
     np.testing.assert_allclose(intercept_times(packed(earth), px, py), expected, rtol=1e-11)
 
 
 def test_the_spurious_acoustic_branch_is_evanescent():
-    from azaniso.medium._slowness import vertical_slowness
-
     medium = packed(az.Table({"thickness": [1], "vp0": 2, "eps": 0.3})).stiffness[0, 0]
     limit = 1 / (2 * np.sqrt(1.6))
     assert vertical_slowness(medium, 0.99 * limit, 0.0) > 0
@@ -34,9 +34,11 @@ def test_the_spurious_acoustic_branch_is_evanescent():
 
 @pytest.mark.parametrize("elastic", [True, False])
 def test_effective_velocities_are_the_series_of_exact_times(elastic):
-    earth = truth.random_earth(2, elastic)[0].assign(gamma1=0.1, gamma2=0.05)
+    earth, _ = truth.random_earth(2, elastic)
+    earth = earth.assign(gamma1=0.1, gamma2=0.05)
     table = az.exact_effective(earth)
-    second, fourth = harmonics.evaluate(np.stack([table[name] for name in harmonics.NAMES], -1)[:, None], AZIMUTH)
+    coefficients = np.stack([table[name] for name in harmonics.NAMES], axis=-1)
+    second, fourth = harmonics.evaluate(coefficients[:, None], AZIMUTH)
     v2, v4 = truth.effective_velocities(earth, AZIMUTH)
     np.testing.assert_allclose(second**0.5, v2, rtol=1e-6)
     np.testing.assert_allclose(fourth**0.25, v4, rtol=1e-4)
@@ -52,28 +54,31 @@ def test_table1_has_the_published_second_order():
 def test_moveout_coefficients_agree_with_sfcij2moveout(shared):
     table = az.read_table(shared / "madagascar" / "cij2moveout.csv")
     effective = az.exact_effective(table)
+    x = np.cos(np.radians(AZIMUTH))
+    y = np.sin(np.radians(AZIMUTH))
     for k, t0 in enumerate(effective["t0"]):
         series = np.array([effective[name][k] for name in harmonics.NAMES])
-        inverse = np.linalg.inv([[series[0] + series[1], series[2]], [series[2], series[0] - series[1]]])
-        np.testing.assert_allclose(
-            inverse.ravel()[[0, 1, 3]] * [1, 2, 1], [table[n][k] for n in ("a11", "a12", "a22")], rtol=2e-5
-        )
+        mean, cosine, sine = series[harmonics.SECOND]
+        ellipse = np.linalg.inv([[mean + cosine, sine], [sine, mean - cosine]])
+        our_quadratic = [ellipse[0, 0], 2 * ellipse[0, 1], ellipse[1, 1]]
+        their_quadratic = [table[name][k] for name in ("a11", "a12", "a22")]
+        np.testing.assert_allclose(our_quadratic, their_quadratic, rtol=2e-5)
+
         # The Legendre transform of the series: the quartic term in offset is -E p⁴ t0² at the NMO ellipse's slowness.
-        x, y = np.cos(np.radians(AZIMUTH)), np.sin(np.radians(AZIMUTH))
-        px, py = inverse @ [x, y] / t0
-        quartic = (
-            -(harmonics.basis(np.degrees(np.arctan2(py, px))) @ harmonics.excess(series)) * (px**2 + py**2) ** 2 * t0**2
-        )
+        px, py = ellipse @ [x, y] / t0
+        slowness_azimuth = np.degrees(np.arctan2(py, px))
+        excess = harmonics.basis(slowness_azimuth) @ harmonics.excess(series)
+        our_quartic = -excess * (px**2 + py**2) ** 2 * t0**2
         names = ("a1111", "a1112", "a1122", "a1222", "a2222")
-        np.testing.assert_allclose(
-            quartic, sum(table[n][k] * x ** (4 - j) * y**j for j, n in enumerate(names)), rtol=1e-4
-        )
+        their_quartic = sum(table[name][k] * x ** (4 - j) * y**j for j, name in enumerate(names))
+        np.testing.assert_allclose(our_quartic, their_quartic, rtol=1e-4)
 
 
 def test_a_layer_turned_to_its_slow_axis_is_the_same_medium():
     layer = truth.layers_in(TABLE1)[1] | {"delta1": -0.2, "delta2": 0.15, "delta3": 0.07}
     turned = turned_to_slow_axis({name: np.array(value) for name, value in layer.items()})
-    assert turned["delta2"] < turned["delta1"] and turned["azimuth"] == 145
+    assert turned["delta2"] < turned["delta1"]
+    assert turned["azimuth"] == 145
     np.testing.assert_allclose(truth.tensor(turned), truth.tensor(layer), atol=1e-12)
 
 
