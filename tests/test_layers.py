@@ -8,9 +8,14 @@ from azaniso.modelling.bedded import bedded_gathers, random_bedded_earth, with_m
 from scipy.ndimage import convolve1d
 
 BASES = [600, 1050, 1450, 1850]
-ANISO, STRIKE = np.array([0, 7.704, 0, 12.291]), np.array([125, 22])
-ANGLES, AZIMUTHS = az.Axis(21, 0, 2, "Angle", "deg"), az.Axis(12, 0, 15, "Azimuth", "deg")
-TABLE1, ISOTROPIC = az.preset("table1"), az.preset("table1-background")
+ANISO = np.array([0, 7.704, 0, 12.291])
+STRIKE = np.array([125, 22])  # of the fractured layers
+UNFRACTURED = slice(0, None, 2)
+FRACTURED = slice(1, None, 2)
+ANGLES = az.Axis(21, 0, 2, "Angle", "deg")
+AZIMUTHS = az.Axis(12, 0, 15, "Azimuth", "deg")
+TABLE1 = az.preset("table1")
+ISOTROPIC = az.preset("table1-background")
 
 
 @pytest.fixture(scope="module")
@@ -30,9 +35,10 @@ def with_noise(gathers, level, seed=0):
 
 
 def assert_on_target(found, points, degrees):
-    assert np.abs(found["aniso"] - ANISO)[1::2].max() < points
-    assert np.abs(truth.turn_between(found["strike"][1::2], STRIKE)).max() < degrees
-    assert found["reliability"][::2].max() < 0.3 and found["reliability"][1::2].min() > 0.5
+    assert np.abs(found["aniso"] - ANISO)[FRACTURED].max() < points
+    assert np.abs(truth.turn_between(found["strike"][FRACTURED], STRIKE)).max() < degrees
+    assert found["reliability"][UNFRACTURED].max() < 0.3
+    assert found["reliability"][FRACTURED].min() > 0.5
 
 
 @pytest.mark.parametrize(
@@ -51,7 +57,9 @@ def test_outside_gathers_of_thin_beds(outside, kind, noise, points, degrees):
 
 def damaged(gathers, how):
     random = np.random.default_rng(1)
-    data, angle, depth = gathers.data, ANGLES.values[:, None], gathers.axes[0].values
+    data = gathers.data
+    angle = ANGLES.values[:, None]
+    depth = gathers.axes[0].values
     return {
         "muted": data * (np.tan(np.radians(angle)) * depth < 900) * (angle > 5),
         "dead traces": data * (random.random((12, 21, 1)) > 0.4),
@@ -67,11 +75,13 @@ def test_damaged_gathers_stay_within_their_errors(outside, how):
     gathers = like(outside["fullwave"], damaged(outside["fullwave"], how))
     found = az.fit_layers(gathers, outside["velocity"], depths=BASES).layers
     assert_on_target(found, 1.5, 6)
-    assert (np.abs(found["aniso"] - ANISO)[1::2] < 2 * found["aniso_std"][1::2]).all()
+    assert (np.abs(found["aniso"] - ANISO)[FRACTURED] < 2 * found["aniso_std"][FRACTURED]).all()
 
 
 def test_errors_cover_the_truth_on_random_earths():
-    errors, spreads, false_reliability = [], [], []
+    errors = []
+    spreads = []
+    false_reliability = []
     for seed in range(2000, 2008):
         earth = random_bedded_earth(seed)
         for noise in (0, 0.5):
@@ -81,7 +91,8 @@ def test_errors_cover_the_truth_on_random_earths():
             spreads += list(found["aniso_std"])
             false_reliability += list(found["reliability"][earth.truth["aniso"] == 0])
     assert np.mean(np.abs(errors) < 2 * np.array(spreads)) >= 0.9
-    assert np.median(spreads) < 0.5 and max(false_reliability) < 0.3
+    assert np.median(spreads) < 0.5
+    assert max(false_reliability) < 0.3
 
 
 def test_multiples_as_strong_as_the_primaries_do_not_capture_the_fit():
@@ -121,20 +132,25 @@ def test_two_live_azimuths_give_no_reliable_ellipse(outside, depths):
 
 def test_a_thin_layer_is_not_given_with_confidence(outside):
     found = az.fit_layers(outside["fullwave"], outside["velocity"], depths=[600, 1050, 1450, 1490, 1850, 1851]).layers
-    assert found["reliability"][3] < 0.5 and found["aniso_std"][3] > 2
-    assert np.isnan(found["aniso"][5]) and found["flag"].tolist() == [0, 0, 0, 0, 0, 1] and found["reliability"][5] == 0
+    assert found["reliability"][3] < 0.5
+    assert found["aniso_std"][3] > 2
+    assert np.isnan(found["aniso"][5])
+    assert found["flag"].tolist() == [0, 0, 0, 0, 0, 1]
+    assert found["reliability"][5] == 0
 
 
 @pytest.mark.parametrize("kind", ["primaries", "fullwave"])
 def test_without_bases_it_finds_the_fractured_intervals(outside, kind):
     with pytest.warns(az.AzanisoWarning, match="chose layers with bases at"):
         layers, _, volume = az.fit_layers(outside[kind], outside["velocity"], volume=True)
-    assert layers.shape[0] <= 7 and np.abs(layers["depth"][:, None] - BASES).min(axis=0).max() < 70  # a wavelength
+    assert layers.shape[0] <= 7
+    assert np.abs(layers["depth"][:, None] - BASES).min(axis=0).max() < 70  # a wavelength
     middles = np.array([300, 825, 1250, 1650])
     at_middles = np.searchsorted(layers["depth"], middles)
     assert_on_target({name: layers[name][at_middles] for name in layers}, 2.5, 5)
     assert_on_target({name: volume[name][middles // 5] for name in volume}, 2.5, 5)
-    assert volume.axes == (outside[kind].axes[0],) and np.nanmax(np.abs(np.diff(volume["aniso"][:380]))) < 1
+    assert volume.axes == (outside[kind].axes[0],)
+    assert np.nanmax(np.abs(np.diff(volume["aniso"][:380]))) < 1
 
 
 def test_the_flattened_gather_has_no_wobble(outside):
@@ -149,10 +165,12 @@ def test_the_flattened_gather_has_no_wobble(outside):
 
     def lag(gathers):
         """In samples, of the traces at 36 degrees behind those at 0."""
-        near, far = (gathers.data[:, angle, 220:280].mean(axis=0) for angle in (0, 18))
+        near = gathers.data[:, 0, 220:280].mean(axis=0)
+        far = gathers.data[:, 18, 220:280].mean(axis=0)
         return np.correlate(far, near, "full").argmax() - (len(near) - 1)
 
-    assert lag(outside["primaries"]) < -2 and lag(flat) == 0
+    assert lag(outside["primaries"]) < -2
+    assert lag(flat) == 0
 
 
 @pytest.mark.parametrize("what", ["zeros", "coloured noise", "white noise"])
@@ -164,7 +182,9 @@ def test_a_gather_without_signal_is_not_measured(what):
     with pytest.warns(az.AzanisoWarning) as said:
         found = az.fit_layers(gathers, 3000, depths=[1000, 2000]).layers
     assert "no event above the noise" in str(said[0].message)
-    assert np.isnan(found["aniso"]).all() and not found["reliability"].any() and found["flag"].all()
+    assert np.isnan(found["aniso"]).all()
+    assert not found["reliability"].any()
+    assert found["flag"].all()
 
 
 @pytest.mark.parametrize("depths", [[1, 2, 3], None])
@@ -188,15 +208,14 @@ def test_a_spiral_gather_under_a_vti_background():
     depths = truth.image_depths(TABLE1, background, spiral["angle"], spiral["azimuth"])
     gathers = truth.gather_of(depths, az.Axis(700, 0, 0.005, "Depth", "km"), noise=0.1, axes=(az.Axis(720),))
     found = az.compare_tables(az.fit_layers(gathers, background, depths=[1, 2, 3], geometry=spiral).layers, TABLE1)
-    assert (
-        np.abs([found["delta1_error"], found["delta2_error"]]).max() < 0.01
-        and np.abs(found["azimuth_error"]).max() < 1.5
-    )
+    assert np.abs([found["delta1_error"], found["delta2_error"]]).max() < 0.01
+    assert np.abs(found["azimuth_error"]).max() < 1.5
 
 
 @pytest.mark.parametrize("reflectors", ["at the bases", "everywhere"])
 def test_delta_under_a_gradient_given_as_a_volume(reflectors):
-    grid, middles = az.Axis(61, 0, 50, "Depth", "m"), np.arange(5, 2700, 10.0)
+    grid = az.Axis(61, 0, 50, "Depth", "m")
+    middles = np.arange(5, 2700, 10.0)
     media = {
         "delta1": [0.03, 0.08, 0.1],
         "delta2": [0.03, 0, 0.04],

@@ -12,18 +12,19 @@ from azaniso.layerfit.stacks import Pilot, RingStacks
 _RANDOM_DEGREES = 5.0
 _COHERENT_DEGREES = 8.0
 _COHERENT_PERIODS = 1.0
-_CLEANEST = 1e-3  # noise is never taken below this share of an event's energy
-_WEAKEST = 1e-5  # nor below this share of the energy of the strong events
-_CHANCE_EXCESS = 1.8  # random noise seldom puts more than this many times its share into one harmonic
-_COHERENT_RINGS = 3.0  # a multiple errs alike on about this many rings, so they count as one
+_CLEANEST = 1e-3  # Noise is never taken below this share of an event's energy,
+_WEAKEST = 1e-5  # nor below this share of the energy of the strong events,
+_STRONG_PERCENTILE = 90  # which is this percentile of all.
+_CHANCE_EXCESS = 1.8  # Random noise seldom puts more than this many times its share into one harmonic.
+_COHERENT_RINGS = 3.0  # A multiple errs alike on about this many rings, so they count as one.
 
 
 def random_noise(stacks: RingStacks, pilot: Pilot, energy: Array, traces: Array) -> Array:
-    """(ring, event) variances, from the residual `energy` of so many independent `traces`."""
+    """The (ring, event) variances, from the residual `energy` of so many independent `traces`."""
     smoothing = stacks.rings.nearness(_RANDOM_DEGREES)
-    mean = smoothing @ energy / np.maximum(smoothing @ traces, 1e-30)
-    floor = _CLEANEST * pilot.energy + _WEAKEST * np.percentile(pilot.energy, 90)
-    return np.maximum(mean, floor) * stacks.band.correlation_samples / stacks.events.lengths
+    energy_per_trace = smoothing @ energy / np.maximum(smoothing @ traces, 1e-30)
+    floor = _CLEANEST * pilot.energy + _WEAKEST * np.percentile(pilot.energy, _STRONG_PERCENTILE)
+    return np.maximum(energy_per_trace, floor) * stacks.band.correlation_samples / stacks.events.lengths
 
 
 def coherent_noise(stacks: RingStacks, waves: Array, coverage: Array, noise: Array) -> Array:
@@ -36,7 +37,8 @@ def coherent_noise(stacks: RingStacks, waves: Array, coverage: Array, noise: Arr
     harmonics' products, and `noise` the variance of the random noise.
     """
     events = stacks.events
-    power = events.sums(waves[:, :, None] * waves[:, None]).transpose(0, 3, 1, 2)
+    products = waves[:, :, None] * waves[:, None]
+    power = np.moveaxis(events.sums(products), -1, 1)
     power *= (stacks.band.correlation_samples / events.lengths)[:, None, None]
     excess = power - _CHANCE_EXCESS * noise[..., None, None] * coverage
 
@@ -45,9 +47,16 @@ def coherent_noise(stacks: RingStacks, waves: Array, coverage: Array, noise: Arr
     by_event = np.exp(-0.5 * apart**2)
 
     def smoothed(values: Array) -> Array:
-        across_rings = (by_ring @ values.reshape(len(values), -1)).reshape(*noise.shape, -1)
-        return (by_event @ across_rings).reshape(values.shape)
+        """Weighted sums of (ring, event, ...) values over the nearby rings and events."""
+        across_rings = by_ring @ values.reshape(len(values), -1)
+        across_events = by_event @ across_rings.reshape(*noise.shape, -1)
+        return across_events.reshape(values.shape)
 
-    mean = smoothed(excess) / np.maximum(smoothed((stacks.fold / 2) ** 2), 1e-30)[..., None, None]
-    sizes, directions = np.linalg.eigh(mean)
-    return _COHERENT_RINGS * (directions * np.maximum(sizes, 0)[..., None, :]) @ directions.swapaxes(-1, -2)
+    # A harmonic of unit amplitude has a sum of half the fold.
+    unit_power = np.maximum(smoothed((stacks.fold / 2) ** 2), 1e-30)
+    covariance = smoothed(excess) / unit_power[..., None, None]
+
+    # Taking off what chance explains can leave negative variances, which are set to zero.
+    variances, directions = np.linalg.eigh(covariance)
+    scaled_directions = directions * np.maximum(variances, 0)[..., None, :]
+    return _COHERENT_RINGS * scaled_directions @ directions.swapaxes(-1, -2)

@@ -1,7 +1,7 @@
 """A gather flattened with a trial model, and how its events would move if the model changed.
 
 An event images where the background's intercept time equals the true one. A trial model is the background plus an
-`update`: a (cell, 8) change to the slowness surface in each cell.
+`update`: a (cell, term) change to the slowness surface in each cell.
 """
 
 from dataclasses import dataclass
@@ -17,14 +17,16 @@ from azaniso.medium import surface
 from azaniso.medium.surface import MEAN_E, MEAN_S
 from azaniso.survey.angle_gathers import AngleLayout
 
-_SLOWNESS_NODES = 48  # interpolation then costs under 1% of the quartic moveout, even where velocity trebles
-_RAY_ROOM = 1.3  # a slower earth reaches the background's offset with a greater slowness
+_SLOWNESS_NODES = 48  # Interpolation then costs under 1% of the quartic moveout, even where velocity trebles.
+_TABLE_MARGIN = 1.01  # The largest slowness lies this many nodes from the end, so that one node is always beyond it.
+_RAY_ROOM = 1.3  # A slower earth reaches the background's offset with a greater slowness.
 _MATCH_ANGLE = 38.0  # degrees: about where the sixth order starts to matter in usual gathers
+_LOOKUPS_PER_SAMPLE = 2  # The table from time to depth is finer than the gather, to follow the bends at interfaces.
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """For events at some angles: how the time of the flattened event answers each cell's S and E.
+    """The derivatives of the times of flattened events by each cell's S and E.
 
     Both are (event, ring, cell), in seconds.
     """
@@ -37,13 +39,19 @@ def in_time(gather: Array, column: Column, depth: Axis) -> Array:
     """The (trace, depth) gather on the column's time axis, as it was migrated."""
     time = column.time_axis(depth)
     ends = np.array([0, time.last])
-    return _flattened(gather, np.tile(ends, (len(gather), 1)), _lookup(column, depth, ends, time.values))
+    unmoved = np.tile(ends, (len(gather), 1))
+    return _flattened(gather, unmoved, _lookup(column, depth, ends, time.values))
 
 
 def _lookup(column: Column, depth: Axis, edges: Array, times: Array) -> Lookup:
-    step = column.time_axis(depth).d / 2
+    """For output samples at these `times`, and migrated times that are known at the `edges`."""
+    step = column.time_axis(depth).d / _LOOKUPS_PER_SAMPLE
     depths = column.depth_at(np.arange(0, edges[-1] + 2 * step, step))
-    return Lookup(np.interp(times, edges, np.arange(len(edges))), (depths - depth.o) / depth.d, step)
+    return Lookup(
+        edge_of_output=np.interp(times, edges, np.arange(len(edges))),
+        sample_of_time=(depths - depth.o) / depth.d,
+        time_step=step,
+    )
 
 
 def _flattened(gather: Array, migrated: Array, lookup: Lookup) -> Array:
@@ -60,19 +68,24 @@ class Warp:
         self._column = column
         self._depth = layout.depth
         self._by_ray = by_ray
+        self._first_slabs = np.flatnonzero(np.diff(slabs.cell, prepend=-1))  # of each cell
+        self._cell_times = np.add.reduceat(slabs.times, self._first_slabs)
         nodes = azimuth_nodes(layout.azimuth)
         self._azimuths = nodes.values
         media = surface.profile(slabs.surfaces, slabs.shear_ratio, nodes.values, _MATCH_ANGLE)
 
+        # The slowness of a sample is that of its trace's angle, in the background at its own depth.
         time = column.time_axis(layout.depth)
-        slab = np.searchsorted(slabs.edges[1:-1], time.values)
-        nearest = np.where(nodes.share > 0.5, nodes.after, nodes.before)
-        slowness = surface.slowness_at_angles(media, layout.angle, nearest)[:, slab] / column.velocity_at(time.values)
-        step = slowness.max() * (_RAY_ROOM if by_ray else 1) / (_SLOWNESS_NODES - 1.01)
-        self._slownesses = step * np.arange(_SLOWNESS_NODES)
+        nearest_azimuth = np.where(nodes.share > 0.5, nodes.after, nodes.before)
+        scaled_in_slabs = surface.slowness_at_angles(media, layout.angle, nearest_azimuth)
+        slowness = scaled_in_slabs[:, slabs.containing(time.values)] / column.velocity_at(time.values)
+
+        largest = slowness.max() * (_RAY_ROOM if by_ray else 1)
+        slowness_step = largest / (_SLOWNESS_NODES - _TABLE_MARGIN)
+        self._slownesses = slowness_step * np.arange(_SLOWNESS_NODES)
         self._background = surface.intercept_table(media, slabs.vp0, slabs.times, self._slownesses)
         self._sampling = Sampling(
-            slowness_node=np.ascontiguousarray(slowness / step, np.float32),
+            slowness_node=np.ascontiguousarray(slowness / slowness_step, np.float32),
             before=nodes.before,
             after=nodes.after,
             share=nodes.share,
@@ -80,55 +93,70 @@ class Warp:
             time_step=time.d,
         )
 
-    def _surfaces(self, update: Array) -> Array:
-        return surface.bounded(self._slabs.surfaces + update[self._slabs.cell])
-
     def migrated_times(self, update: Array) -> Array:
-        """(trace, interface): the times at which the gather shows reflectors at the edges of the slabs."""
+        """The (trace, interface) times at which the gather shows reflectors at the edges of the slabs."""
+        slabs = self._slabs
         surfaces = self._surfaces(update)
-        media = surface.profile(surfaces, self._slabs.model_shear_ratio, self._azimuths, _MATCH_ANGLE)
-        table = surface.intercept_table(media, self._slabs.vp0, self._slabs.times, self._slownesses)
+        media = surface.profile(surfaces, slabs.model_shear_ratio, self._azimuths, _MATCH_ANGLE)
+        table = surface.intercept_table(media, slabs.vp0, slabs.times, self._slownesses)
         if self._by_ray:
             table = at_background_offsets(
                 table,
                 self._background,
-                slabs=self._slabs,
+                slabs=slabs,
                 surfaces=surfaces,
                 media=media,
                 azimuths=self._azimuths,
                 slownesses=self._slownesses,
             )
-        migrated = np.empty((len(self._sampling.share), len(self._slabs.edges)))
-        fill_migrated_times(table, self._background, self._slabs.edges, self._sampling, migrated)
+        migrated = np.empty((len(self._sampling.share), len(slabs.edges)))
+        fill_migrated_times(table, self._background, slabs.edges, self._sampling, migrated)
         return migrated
 
     def flattened(self, gather: Array, migrated: Array, times: Array) -> Array:
-        """The (trace, depth) gather as (trace, time), with the events that `migrated_times` foresaw made flat."""
+        """The (trace, depth) gather as (trace, time), with the events that `migrated_times` predicted made flat."""
         return _flattened(gather, migrated, _lookup(self._column, self._depth, self._slabs.edges, times))
 
     def sensitivity(self, update: Array, event_times: Array, angles: Array) -> Sensitivity:
-        """Of events at these vertical times and angles in degrees, for the model's mean over azimuth."""
+        """The sensitivity of events at these vertical times and angles in degrees, in the model's mean over azimuth.
+
+        A cell changes the intercept time by its change in vp0 q times the time spent in it. The event then moves by
+        that over the vp0 q at its own depth.
+        """
         slabs = self._slabs
-        starts = np.flatnonzero(np.diff(slabs.cell, prepend=-1))
-        times = np.add.reduceat(slabs.times, starts)
+        event_slabs = slabs.containing(event_times)
+        cell_tops = slabs.edges[self._first_slabs]
+        time_in_cell = np.clip(event_times[:, None] - cell_tops, 0, self._cell_times)[:, None]  # (event, 1, cell)
+        model = self._cell_media(self._surfaces(update))
+        slowness2 = self._squared_slowness(event_slabs, angles)
+        if self._by_ray:
+            slowness2 = slowness_at_same_offset(slowness2, self._cell_media(slabs.surfaces), model, time_in_cell)
+        slopes = model.slopes(slowness2)
+        vertical_at_event = np.take_along_axis(slopes.vertical, slabs.cell[event_slabs, None, None], axis=2)
+        return Sensitivity(
+            by_second=slopes.by_second * time_in_cell / vertical_at_event,
+            by_fourth=slopes.by_fourth * time_in_cell / vertical_at_event,
+        )
+
+    def _surfaces(self, update: Array) -> Array:
+        """The (slab, term) surfaces of the trial model."""
+        return surface.bounded(self._slabs.surfaces + update[self._slabs.cell])
+
+    def _cell_media(self, surfaces: Array) -> CellMedia:
+        """The time average over each cell of these (slab, term) surfaces."""
 
         def cell_means(values: Array) -> Array:
-            return np.add.reduceat(values * slabs.times, starts) / times
+            return np.add.reduceat(values * self._slabs.times, self._first_slabs) / self._cell_times
 
-        surfaces = self._surfaces(update)
-        tops = slabs.edges[starts]
-        own_slab = np.searchsorted(slabs.edges[1:-1], event_times)
+        return CellMedia(
+            second=cell_means(surfaces[:, MEAN_S]),
+            fourth=cell_means(surfaces[:, MEAN_E]),
+            vp0_squared=cell_means(self._slabs.vp0**2),
+        )
+
+    def _squared_slowness(self, event_slabs: Array, angles: Array) -> Array:
+        """The (event, ring) p² of these angles in the background, by its phase velocity in weak anisotropy."""
         sine2 = np.sin(np.radians(angles)) ** 2
-        own = slabs.surfaces[own_slab]
-        phase_velocity2 = 1 + (own[:, MEAN_S, None] - 1) * sine2 + own[:, MEAN_E, None] * sine2**2
-        slowness2 = sine2 / (phase_velocity2 * slabs.vp0[own_slab, None] ** 2)
-        crossed = np.clip(event_times[:, None] - tops, 0, times)[:, None]
-        model = CellMedia(cell_means(surfaces[:, MEAN_S]), cell_means(surfaces[:, MEAN_E]), cell_means(slabs.vp0**2))
-        if self._by_ray:
-            migrated = CellMedia(
-                cell_means(slabs.surfaces[:, MEAN_S]), cell_means(slabs.surfaces[:, MEAN_E]), model.vp0_squared
-            )
-            slowness2 = slowness_at_same_offset(slowness2, migrated, model, crossed)
-        vertical, by_second, by_fourth = model.slopes(slowness2)
-        at_event = np.take_along_axis(vertical, slabs.cell[own_slab, None, None], axis=2)
-        return Sensitivity(by_second * crossed / at_event, by_fourth * crossed / at_event)
+        background = self._slabs.surfaces[event_slabs]
+        relative_velocity2 = 1 + (background[:, MEAN_S, None] - 1) * sine2 + background[:, MEAN_E, None] * sine2**2
+        return sine2 / (relative_velocity2 * self._slabs.vp0[event_slabs, None] ** 2)
