@@ -25,13 +25,11 @@ The kind of plot follows from the file unless kind= names it:
   directions  any table against angle and azimuth
 """
 
-from pathlib import Path
-
+import azaniso
 from azaniso import rsf
-from azaniso.data.errors import require, require_choice, require_within
-from azaniso.io import cmp_survey, files, survey
-from azaniso.io.rsf import datapath
-from azaniso.io.rsf.output import Destination
+from azaniso.cli import arguments, printing
+from azaniso.data.errors import require
+from azaniso.plots import defaults
 
 
 @rsf.program
@@ -41,54 +39,43 @@ def main() -> None:
     form = par.string("format")  # png, pdf or svg; by default from the name of the output, or png
     location = par.int("location")  # which location to show, from 0; by default the first, or a map of all
     row = par.int("row")  # which layer, horizon or depth sample to map, from 1; by default the last
-    wanted = par.string("columns")  # for kind=columns or values, which ones, with commas
+    columns = par.string("columns")  # for kind=columns or values, which ones, with commas
     title = par.string("title")  # title of the figure
     names = par.string("names")  # titles of the panels, with colons
-    low = par.float("min1")  # top of the depth or time shown
-    high = par.float("max1")  # bottom of the depth or time shown
+    top = par.float("min1")  # top of the depth or time shown
+    bottom = par.float("max1")  # bottom of the depth or time shown
     clip = par.float("clip")  # the value shown at full colour
-    bearings = par.bool("compass", False)  # label directions on maps clockwise from north
+    compass = par.bool("compass", False)  # label directions on maps clockwise from north
     more = par.string("more")  # further volumes to draw beside other=, with commas
-    dpi = par.int("dpi", 150)  # dots per inch
-    suffix = (datapath.stdout_path() or "").rpartition(".")[2].lower()
-    form = form or (suffix if suffix in ("pdf", "svg") else "png")
-    require_choice("format", form, "png", "pdf", "svg")
-    require_within(20, 1200, dpi=dpi)
+    dpi = par.int("dpi", defaults.DPI)  # dots per inch
+    geometry = rsf.Input("geometry") if "geometry" in par else None  # the geometry table of irregular gathers
+    picks = rsf.Input("picks") if "picks" in par else None  # picks to draw over the input
+    predicted = rsf.Input("predicted") if "predicted" in par else None  # predicted picks to draw over a gather
+    truth = rsf.Input("truth") if "truth" in par else None  # true values, or true layers, to draw beside a table
+    other = rsf.Input("other") if "other" in par else None  # a second file of the same kind, to compare; for kind=reliability, the fitted table
+    picture = printing.Picture(form, dpi)
+    content = rsf.Input()
 
-    inputs = {}
-    if "geometry" in par:
-        geometry = rsf.Input("geometry")  # the geometry table of irregular gathers
-        inputs["geometry"] = geometry
-    if "picks" in par:
-        picks = rsf.Input("picks")  # picks to draw over the input
-        inputs["picks"] = picks
-    if "predicted" in par:
-        predicted = rsf.Input("predicted")  # predicted picks to draw over a gather
-        inputs["predicted"] = predicted
-    if "truth" in par:
-        truth = rsf.Input("truth")  # true values, or true layers, to draw beside a table
-        inputs["truth"] = truth
-    if "other" in par:
-        other = rsf.Input("other")  # a second file of the same kind, to compare; for kind=reliability, the fitted table
-        inputs["other"] = other
-    source = rsf.Input()
-
-    from azaniso.plots import dispatch, gathers, style
-
-    geometry_table = cmp_survey.read_geometry(inputs.pop("geometry")) if "geometry" in inputs else None
-    rank = dispatch.rank_to_show(kind, geometry_table)
-    if kind == "reliability":
-        require(location is None, "kind=reliability chooses its two locations; leave out location=")
-        fitted = files.read_table(inputs.pop("other")) if "other" in inputs else None
-        shown = gathers.reliability_extremes(fitted, row)
-        contents = {"other": fitted, **{name: survey.read_locations(file, rank, shown.locations, shown.count) for name, file in {"content": source, **inputs}.items()}}
-    else:
-        contents = {name: survey.read_location(file, rank, location or 0) for name, file in {"content": source, **inputs}.items()}
-    further = [survey.read_location(rsf.Input(Path(name)), rank, location or 0) for name in more.split(",")] if more else []
-    figure = dispatch.plot(**contents, more=further, kind=kind, geometry=geometry_table, location=location, row=row, title=title, clip=clip, compass=bearings, window=(low, high), columns=wanted.split(",") if wanted else None, names=names.split(":") if names else None)  # type: ignore[arg-type]
-    output = Destination()
-    require(not output.stream.isatty(), "the output is a picture; send it to a file")
-    output.stream.write(style.rendered(figure, form, dpi))
+    require(kind != "reliability" or location is None, "kind=reliability chooses its two locations; leave out location=")
+    figure = azaniso.plot(
+        arguments.source(content),
+        kind=kind,
+        geometry=arguments.trace_geometry(geometry),
+        picks=arguments.source(picks),
+        predicted=arguments.source(predicted),
+        truth=arguments.source(truth),
+        other=arguments.source(other),
+        more=[azaniso.open_file(name) for name in more.split(",")] if more else (),
+        location=location,
+        row=row,
+        columns=columns.split(",") if columns else None,
+        title=title,
+        names=names.split(":") if names else None,
+        window=(top, bottom),
+        clip=clip,
+        compass=compass,
+    )
+    picture.write(figure)
 
 
 if __name__ == "__main__":

@@ -26,7 +26,8 @@ def main() -> None:
     given = parser.parse_args()
     try:
         if given.command == "example":
-            examples.copy_example(given.name, folder := given.folder or Path(given.name))
+            folder = given.folder or Path(given.name)
+            examples.copy_example(given.name, folder)
             print(f"Copied to {folder}. Run scons there, and then scons test.")
             return
         require(given.root, "RSFROOT is not set; set it to your Madagascar installation")

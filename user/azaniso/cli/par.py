@@ -30,7 +30,8 @@ def split_list(text: str, what: str, convert: Callable[[str, str], Value]) -> li
     for item in text.split(","):
         repeat = re.fullmatch(r"([0-9]{1,6})[x*](.+)", item)
         require(item.strip(), f"{what}={text} has an empty entry; separate the values by single commas")
-        values += [convert(repeat[2], what)] * Int(repeat[1]) if repeat else [convert(item, what)]
+        count, value = repeat.groups() if repeat else ("1", item)
+        values += [convert(value, what)] * Int(count)
     return values
 
 
@@ -42,7 +43,12 @@ def number_list(text: str | None, key: str) -> list[Float] | None:
 class Par:
     """The `key=value` words of a command line, `par=FILE` included; the last of each key wins.
 
-    A getter returns its default, or None, where the key is absent.
+    A getter returns its default, or None, where the key is absent; `"key" in par` asks whether it is there.
+
+    Parameters
+    ----------
+    argv : list of str, optional
+        The name of a program and its words. By default they are those of this process.
     """
 
     def __init__(self, argv: list[str] | None = None) -> None:
@@ -66,6 +72,7 @@ class Par:
     @overload
     def int(self, key: str, default: Int) -> Int: ...
     def int(self, key: str, default: Int | None = None) -> Int | None:
+        """A whole number."""
         return self._get(key, default, header.to_int)
 
     @overload
@@ -73,6 +80,7 @@ class Par:
     @overload
     def float(self, key: str, default: Float) -> Float: ...
     def float(self, key: str, default: Float | None = None) -> Float | None:
+        """A finite number."""
         return self._get(key, default, header.to_float)
 
     @overload
@@ -80,6 +88,7 @@ class Par:
     @overload
     def bool(self, key: str, default: Bool) -> Bool: ...
     def bool(self, key: str, default: Bool | None = None) -> Bool | None:
+        """y, yes, true or 1; or n, no, false or 0."""
         return self._get(key, default, _to_bool)
 
     @overload
@@ -87,6 +96,7 @@ class Par:
     @overload
     def string(self, key: str, default: str) -> str: ...
     def string(self, key: str, default: str | None = None) -> str | None:
+        """The text, without its quotes."""
         return self._values.get(key, default)
 
     def ints(self, key: str, n: Int | None = None) -> list[Int] | None:

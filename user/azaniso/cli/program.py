@@ -17,6 +17,8 @@ from azaniso.io import session
 
 # Madagascar's own keys, and those that sfdottest, sfconjgrad and split flows pass on.
 _FOREIGN_KEYS = {"out", "--out", "datapath", "--readwrite", "icpu", "ncpu", "mod", "dat", "niter", "x0", "known", "mwt"}
+_INTERRUPTED = 130  # the exit status that shells give for Ctrl-C
+_MISSPELLING = 0.75  # difflib's likeness from which a key is taken for a slip: one letter wrong in four
 
 
 def manual_of(main: Callable[[], None]) -> Manual:
@@ -32,6 +34,16 @@ def program(main: Callable[[], None]) -> Callable[[], None]:
     With `--help`, or with no arguments and no input, it prints its manual: the module's docstring, and the
     comment on each line that reads a parameter. An `AzanisoError` becomes one line on stderr and exit status 1,
     and outputs are put in place only if `main` returns.
+
+    Parameters
+    ----------
+    main : callable
+        It takes no arguments, and reads its own with `Par`, `Input` and `Output`.
+
+    Returns
+    -------
+    callable
+        The program, for ``if __name__ == "__main__"`` or a script entry point to call.
     """
 
     @functools.wraps(main)
@@ -53,7 +65,7 @@ def program(main: Callable[[], None]) -> Callable[[], None]:
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
             _fail(manual, "the program reading the output has stopped")
         except KeyboardInterrupt:
-            _fail(manual, "interrupted", 130)
+            _fail(manual, "interrupted", _INTERRUPTED)
         except MemoryError:
             _fail(manual, "out of memory; ask for less")
         except OSError as error:
@@ -65,6 +77,7 @@ def program(main: Callable[[], None]) -> Callable[[], None]:
 
 
 def _run(main: Callable[[], None], manual: Manual) -> list[str]:
+    """Run the main and publish its outputs, or else discard them all. Returns its warnings."""
     running = session.from_arguments([manual.name, *sys.argv[1:]])
     running.managed = True
     running.file_tags = {parameter.name for parameter in manual.parameters if parameter.kind == "file"}
@@ -94,7 +107,7 @@ def _check_arguments(running: session.Session, manual: Manual) -> None:
     for key in sorted(set(running.values) - set(known) - _FOREIGN_KEYS):
         import difflib
 
-        similar = difflib.get_close_matches(key.lower().lstrip("-"), known, n=1, cutoff=0.75)
+        similar = difflib.get_close_matches(key.lower().lstrip("-"), known, n=1, cutoff=_MISSPELLING)
         if similar and key in running.typed:
             raise AzanisoError(f"there is no parameter {key}=; did you mean {similar[0]}=?")
         if similar or key in running.typed:
@@ -102,6 +115,7 @@ def _check_arguments(running: session.Session, manual: Manual) -> None:
 
 
 def _stdin_is_idle() -> bool:
+    """Whether a program with no arguments was given no input either, and so is being asked for its manual."""
     if sys.stdin is None or sys.stdin.isatty():
         return True
     status = os.fstat(0)

@@ -10,10 +10,32 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+_UNEVEN = 1e-3  # of a step: coordinates that were rounded for a text file stray by less
+
 
 @dataclass(frozen=True)
 class Axis:
-    """`n` samples from `o` in steps of `d`, as in an RSF header."""
+    """A regularly sampled axis, as in an RSF header.
+
+    Parameters
+    ----------
+    n : int
+        The number of samples.
+    o : float, default 0.0
+        The coordinate of the first sample, in `unit`.
+    d : float, default 1.0
+        The step from one sample to the next.
+    label : str, default ""
+        What the axis measures, such as "Depth", "Angle" or "X". The suite tells layouts apart by their labels.
+    unit : str, default ""
+        Such as "m", "s" or "deg"; empty where it is not stated.
+
+    Examples
+    --------
+    >>> depth = az.Axis(4, 100.0, 25.0, "Depth", "m")
+    >>> print(depth.values, depth.last)
+    [100. 125. 150. 175.] 175.0
+    """
 
     n: int
     o: float = 0.0
@@ -23,10 +45,12 @@ class Axis:
 
     @property
     def values(self) -> Array:
+        """The coordinate of each sample."""
         return self.o + self.d * np.arange(self.n)
 
     @property
     def last(self) -> float:
+        """The coordinate of the last sample."""
         return self.o + self.d * (self.n - 1)
 
 
@@ -36,6 +60,7 @@ def shape_of(axes: Sequence[Axis]) -> tuple[int, ...]:
 
 
 def count_of(axes: Sequence[Axis]) -> int:
+    """The number of samples on these axes together."""
     return math.prod(axis.n for axis in axes)
 
 
@@ -48,7 +73,7 @@ def regular_axis(values: Array, label: str = "", unit: str = "") -> Axis | None:
     """The axis that has these values, or None where they are uneven."""
     step = (values[-1] - values[0]) / (len(values) - 1) if len(values) > 1 else 1.0
     axis = Axis(len(values), float(values[0]), float(step), label, unit)
-    return axis if step and np.allclose(axis.values, values, rtol=0, atol=1e-3 * abs(step)) else None
+    return axis if step and np.allclose(axis.values, values, rtol=0, atol=_UNEVEN * abs(step)) else None
 
 
 def block_axis(numbers: range | Array) -> Axis:

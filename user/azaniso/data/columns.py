@@ -9,18 +9,26 @@ from azaniso.data.errors import require
 
 @dataclass(frozen=True)
 class Dimension:
+    """The powers of length and of time in a quantity: a velocity is `Dimension(1, -1)`."""
+
     length: int = 0
     time: int = 0
     angle: bool = False
 
     def unit(self, length_unit: str) -> str:
         """The unit of such a column in a table whose lengths are in `length_unit`."""
+        if self.angle:
+            return "deg"
         if not self.length:
-            return "deg" if self.angle else "s" if self.time else ""
+            return "s" if self.time else ""
         if not length_unit:
             return ""
-        above = length_unit + (str(self.length) if self.length > 1 else "")
-        return above + (f"/s{-self.time if self.time < -1 else ''}" if self.time else "")
+        above = _to_the_power(length_unit, self.length)
+        return f"{above}/{_to_the_power('s', -self.time)}" if self.time else above
+
+
+def _to_the_power(unit: str, power: int) -> str:
+    return unit if power == 1 else f"{unit}{power}"
 
 
 ROW_KEYS = ("layer", "horizon")
@@ -74,6 +82,7 @@ _ALIASES = {
     "iline": "inline",
 }
 _SPELT_OUT = {"δ": "delta", "ε": "eps", "epsilon": "eps", "γ": "gamma", "η": "eta", "ψ": "psi", "ρ": "rho"}
+_POWERS = "^234"  # as they end km^2 or s4
 # Only ratios of density matter, so its unit is dropped.
 _DENSITY_WITH_UNIT = re.compile(r"^(rho|rhob|dens|density)(in|,)?k?g/?(cc|c?m\^?3|c3)$")
 
@@ -91,6 +100,7 @@ COMPASS_SUFFIX = "_compass"
 
 
 def _stem(name: str) -> str:
+    """The quantity that a column such as `vp0_std` is about."""
     return re.sub(r"_(std|true|error)$", "", name).removesuffix(COMPASS_SUFFIX)
 
 
@@ -116,22 +126,28 @@ def length_unit(name: str, unit: str) -> str:
     """The unit of length inside a column's unit: "ft" for a velocity in ft/s."""
     if not is_known(name):
         return units.standard(unit) if units.is_length(unit) else ""
-    return units.standard(units.standard(unit).split("/")[0].rstrip("^234")) if dimension(name).length else ""
+    above, _, _ = units.standard(unit).partition("/")
+    return units.standard(above.rstrip(_POWERS)) if dimension(name).length else ""
 
 
 def conversion(name: str, unit: str, table_unit: str) -> float:
     """What turns a column in `unit` into seconds, degrees and the table's unit of length."""
-    kind, what = dimension(name), f"column {name}"
+    what = f"column {name}"
+    kind = dimension(name)
     if not is_known(name):  # such as a horizon under its own name
         kind = Dimension(length=int(units.is_length(unit)), time=int(units.is_time(unit)))
     if not unit or (kind == Dimension() and not is_known(name)):
         return 1.0
     if kind.angle:
         return units.to_degrees(unit, what)
+    if kind.time and not kind.length:
+        return units.to_seconds(unit, what)
     if not kind.length:
-        percent = unit.strip().lower() in ("%", "percent") and _stem(name) != "aniso"
-        return units.to_seconds(unit, what) if kind.time else 0.01 if percent else 1.0
-    per = units.standard(unit).partition("/")[2].rstrip("^234")
+        is_percent = unit.strip().lower() in ("%", "percent")
+        return 0.01 if is_percent and _stem(name) != "aniso" else 1.0  # aniso is kept in percent
+
+    _, _, below = units.standard(unit).partition("/")
+    per = below.rstrip(_POWERS)
     require(bool(per) == bool(kind.time), f'{what} has the unit "{unit}"; it needs one like {kind.unit("m")}')
     scale = units.length_factor(length_unit(name, unit), table_unit, what) ** kind.length
     return scale * units.to_seconds(per, what) ** kind.time

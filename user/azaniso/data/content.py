@@ -7,7 +7,7 @@ from azaniso.data.errors import AzanisoError
 
 class Content:
     def plot(self: Any, **options: Any) -> Any:
-        """The figure of `azaniso.plot`."""
+        """The figure that `azaniso.plot` draws with these options."""
         from azaniso.plots.dispatch import plot
 
         return plot(self, **options)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,19 +20,28 @@ class AzanisoWarning(UserWarning):
     """The result stands, but part of it is missing or weak."""
 
 
+class Count(NamedTuple):
+    """How many were `affected`, of a `total`. A remark that counts nothing has a total of 0."""
+
+    affected: int
+    total: int
+
+
 @dataclass
 class Remarks:
     """Warnings gathered over the blocks of a survey, so that each is said once, with its total."""
 
-    counts: dict[str, tuple[int, int]] = field(default_factory=dict)
+    counts: dict[str, Count] = field(default_factory=dict)
 
     def add(self, message: str, count: int, total: int) -> None:
-        before = self.counts.get(message, (0, 0))
-        self.counts[message] = (before[0] + count, before[1] + total)
+        before = self.counts.get(message, Count(0, 0))
+        self.counts[message] = Count(before.affected + count, before.total + total)
 
     def multiply(self, factor: int) -> None:
         """Count each remark so many times."""
-        self.counts = {message: (count * factor, total * factor) for message, (count, total) in self.counts.items()}
+        self.counts = {
+            message: Count(count * factor, total * factor) for message, (count, total) in self.counts.items()
+        }
 
     def lines(self) -> list[str]:
         return [
@@ -55,40 +65,51 @@ def collecting() -> Iterator[Remarks]:
         _collector.reset(token)
 
 
+def _level_of_caller() -> int:
+    """The `stacklevel` that points a warning at the user's own line, and not into the suite."""
+    frame = sys._getframe(1)
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("azaniso."):
+        frame = frame.f_back
+        level += 1
+    return level
+
+
 def relay(remarks: Remarks) -> None:
     """Pass remarks to the enclosing collector or, without one, to Python's warnings."""
     collector = _collector.get()
     if collector is None:
-        frame, level = sys._getframe(), 1
-        while frame.f_back and frame.f_globals.get("__name__", "").startswith("azaniso."):  # point at the caller's line
-            frame, level = frame.f_back, level + 1
         for line in remarks.lines():
-            warnings.warn(line, AzanisoWarning, stacklevel=level)
+            warnings.warn(line, AzanisoWarning, stacklevel=_level_of_caller())
         return
     for message, (count, total) in remarks.counts.items():
         collector.add(message, count, total)
 
 
 def warn(message: str) -> None:
-    relay(Remarks({message: (1, 0)}))
+    """Say this once, however many blocks of a survey do."""
+    relay(Remarks({message: Count(1, 0)}))
 
 
 def tally(affected: ArrayLike, message: str) -> None:
     """Warn "3 of 100 <message>" for the true entries of `affected`."""
-    relay(Remarks({message: (int(np.count_nonzero(affected)), int(np.size(affected)))}))
+    relay(Remarks({message: Count(int(np.count_nonzero(affected)), int(np.size(affected)))}))
 
 
 def require(condition: object, message: str) -> None:
+    """Refuse bad input. The message gives the cause and then, after a semicolon, what to do."""
     if not condition:
         raise AzanisoError(message)
 
 
 def require_positive(**values: float | None) -> None:
+    """Each keyword is the name of an argument in Python. None, for one that was not given, passes."""
     for name, value in values.items():
         require(value is None or 0 < value < np.inf, f"{name}={value} must be positive")
 
 
 def require_within(low: float, high: float, /, **values: float | None) -> None:
+    """The same, for a range that includes its ends."""
     bounds = f"at least {low:g}" if high == np.inf else f"between {low:g} and {high:g}"
     for name, value in values.items():
         require(value is None or low <= value <= high, f"{name}={value} must be {bounds}")

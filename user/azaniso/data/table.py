@@ -12,18 +12,35 @@ from azaniso.data.axis import Array, Axis, count_of, shape_of
 from azaniso.data.content import Content
 from azaniso.data.errors import AzanisoError, require
 
+_NAMES_IN_A_MESSAGE = 12
+
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class Table(Content):
-    """Columns of numbers that share one shape.
+    """Named columns of numbers that share one shape: layers, picks or fitted parameters.
+
+    `table["vp0"]` is a column, `"vp0" in table` asks for one, and iterating gives the names.
 
     Parameters
     ----------
-    columns : names and values, which are broadcast against each other. A column has the shape
-        (locations..., rows), where a row is a layer or a horizon.
-    axes : the row axes in RSF order, fastest first. By default rows count from 1 and locations from 0.
-    unit : "m", "km" or "ft" for every length and velocity, or "" where it is not stated.
-        Times are in seconds and angles in degrees.
+    columns : mapping of str to array_like
+        Names and values, which are broadcast against each other. A column has the shape (locations..., rows), where
+        a row is a layer or a horizon.
+    axes : sequence of Axis, optional
+        The axis of the rows and then those of the locations, in RSF order, fastest first. By default rows count
+        from 1 and locations from 0.
+    unit : str, default ""
+        "m", "km" or "ft" for every length and velocity, or empty where it is not stated. Times are always in seconds
+        and angles in degrees.
+
+    Examples
+    --------
+    Two layers with the same delta, converted from metres:
+
+    >>> layers = az.Table({"thickness": [500, 700], "vp0": [2000, 2600], "delta": 0.05}, unit="m")
+    >>> in_km = layers.to_unit("km")
+    >>> print(in_km["vp0"], in_km["delta"])
+    [2.  2.6] [0.05 0.05]
     """
 
     columns: Mapping[str, Array]
@@ -41,7 +58,8 @@ class Table(Content):
             shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
             raise AzanisoError(f"the columns do not share one shape that fits the axes: {shapes}") from None
         if not axes:
-            axes = [Axis(shape[-1], 1.0, label="Row"), *(Axis(n, label="Location") for n in shape[-2::-1])]
+            rows, *locations = reversed(shape)
+            axes = [Axis(rows, 1.0, label="Row"), *(Axis(count, label="Location") for count in locations)]
         object.__setattr__(self, "columns", arrays)
         object.__setattr__(self, "axes", tuple(axes))
         object.__setattr__(self, "unit", units.standard(unit))
@@ -56,13 +74,15 @@ class Table(Content):
         return iter(self.columns)
 
     def __repr__(self) -> str:
-        return f"Table({', '.join(self.columns)}; shape {self.shape}{', in ' + self.unit if self.unit else ''})"
+        unit = f", in {self.unit}" if self.unit else ""
+        return f"Table({', '.join(self.columns)}; shape {self.shape}{unit})"
 
     def _repr_html_(self) -> str:
         return self._to_html()
 
     @property
     def shape(self) -> tuple[int, ...]:
+        """That of each column: (locations..., rows)."""
         return shape_of(self.axes)
 
     def select(self, *wanted: str) -> "Table":
@@ -90,9 +110,12 @@ def _fitted(array: Array, shape: tuple[int, ...]) -> Array:
 
 
 def need_columns(table: Table, what: str, *needed: str) -> None:
+    """Refuse the argument `what` unless it is a table with these columns."""
     require(isinstance(table, Table), f"{what} must be a Table, not {type(table).__name__}")
     missing = [name for name in needed if name not in table]
-    listed = ", ".join(list(table)[:12]) + (", ..." if len(table.columns) > 12 else "")
+    listed = ", ".join(list(table)[:_NAMES_IN_A_MESSAGE]) + (
+        ", ..." if len(table.columns) > _NAMES_IN_A_MESSAGE else ""
+    )
     require(not missing, f"{what} has no column {' or '.join(missing)}; its columns are {listed}")
 
 

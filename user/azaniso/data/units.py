@@ -64,11 +64,17 @@ def length_factor(source: str, target: str, what: str = "a length") -> float:
     return ratio if source and target else 1.0
 
 
+def axis_factor(source: str, target: str) -> float:
+    """The same for the units of two axes, which need not be lengths at all; 1 unless both are."""
+    return length_factor(source, target) if is_length(source) and is_length(target) else 1.0
+
+
 def require_same_scale(depth: float, velocity: float, what: str) -> None:
     """Refuse a depth and a velocity whose two-way time shows that their units differ."""
     seconds = 2 * depth / velocity
+    shortest, longest = _PLAUSIBLE_SECONDS
     require(
-        _PLAUSIBLE_SECONDS[0] < seconds < _PLAUSIBLE_SECONDS[1],
+        shortest < seconds < longest,
         f"{what} cannot be in the same unit: depth {depth:g} at velocity {velocity:g} takes {seconds:.3g} s; "
         'state the units, as in "vp0 (m/s)" or unit1=km',
     )

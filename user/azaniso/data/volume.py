@@ -12,10 +12,24 @@ from azaniso.data.errors import require
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Volume(Content):
-    """An array with its axes.
+    """An array with its axes: gathers, an image or a grid of one parameter.
 
-    `axes` are in RSF order, fastest first, so `axes[0]` describes the last dimension of `data`.
-    `header` holds the few numbers that travel with it, such as a scan's `maxoffset`.
+    Parameters
+    ----------
+    data : numpy.ndarray
+        The samples. As in an RSF file, depth or time is the last dimension.
+    axes : tuple of Axis
+        In RSF order, fastest first, so `axes[0]` describes the last dimension of `data`.
+    header : mapping, optional
+        The few values that travel with the samples, such as their `unit`, or the `maxoffset` of a scan.
+
+    Examples
+    --------
+    Two traces of three samples each:
+
+    >>> axes = (az.Axis(3, 0, 0.004, "Time", "s"), az.Axis(2, 100, 50, "Offset", "m"))
+    >>> az.Volume(np.zeros((2, 3)), axes)
+    Volume(Time 0..0.008 s (3), Offset 100..150 m (2))
     """
 
     data: Array
@@ -23,7 +37,8 @@ class Volume(Content):
     header: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        data, shape = np.asarray(self.data), shape_of(self.axes)
+        data = np.asarray(self.data)
+        shape = shape_of(self.axes)
         require(
             [n for n in data.shape if n != 1] == [n for n in shape if n != 1],
             f"data of shape {data.shape} do not fit axes of shape {shape}; list the fastest axis first",
@@ -32,8 +47,12 @@ class Volume(Content):
         object.__setattr__(self, "axes", tuple(self.axes))
 
     def __repr__(self) -> str:
-        axes = ", ".join(f"{a.label or 'axis'} {a.o:g}..{a.last:g} {a.unit}".strip() + f" ({a.n})" for a in self.axes)
-        return f"Volume({axes})"
+        return f"Volume({', '.join(map(_described, self.axes))})"
 
     def _repr_png_(self) -> bytes:
         return bytes(self.plot()._repr_png_())
+
+
+def _described(axis: Axis) -> str:
+    extent = f"{axis.label or 'axis'} {axis.o:g}..{axis.last:g} {axis.unit}".strip()
+    return f"{extent} ({axis.n})"

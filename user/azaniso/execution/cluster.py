@@ -14,7 +14,8 @@ from azaniso._version import VERSION
 from azaniso.data.errors import AzanisoError, require
 from azaniso.execution.tasks import Outcome, attempt
 
-_CONNECT_SECONDS = 15
+_CONNECT_SECONDS = 15  # a busy scheduler answers by then, and a wrong address is reported soon enough
+_LEAST_SIZE = 4  # tasks under way while few workers have come, so that those still queued find work
 
 
 def _unpacked(version: str, packed: bytes) -> Any:
@@ -27,13 +28,14 @@ def _run(work: Callable[[Any], Any], packed: bytes) -> Outcome:
 
 
 class Cluster:
+    """A Dask client that has at least one worker. `size` is the number of threads to keep busy."""
+
     def __init__(self, client: Any) -> None:
         self._client = client
         if not client.nthreads():
             print("azaniso: waiting for the first worker", file=sys.stderr)
             client.wait_for_workers(1)
-        # Workers that are still queued get their share when they come.
-        self.size = max(sum(client.nthreads().values()), 4)
+        self.size = max(sum(client.nthreads().values()), _LEAST_SIZE)
 
     def _submit(self, *call: Any) -> Any:
         with warnings.catch_warnings():
@@ -43,6 +45,7 @@ class Cluster:
 
     @contextlib.contextmanager
     def starter(self, work: Callable[[Any], Any]) -> Iterator[Callable[[Any], Callable[[], Outcome]]]:
+        """Send `work` once. Gives a function that starts a task, and gives another that waits for its outcome."""
         from distributed import KilledWorker
 
         shared = self._submit(_unpacked, VERSION, pickle.dumps(work))
@@ -56,6 +59,7 @@ class Cluster:
 
 @contextlib.contextmanager
 def connected(scheduler: Any) -> Iterator[Cluster]:
+    """To an address, a scheduler file, a cluster or a client. A client of the caller's is left open."""
     try:
         import distributed
     except ImportError:

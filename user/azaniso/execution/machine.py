@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -14,6 +15,7 @@ Result = TypeVar("Result")
 
 
 def thread_count() -> int:
+    """As NUMBA_NUM_THREADS or OMP_NUM_THREADS says, or else the cores that this process may run on."""
     for variable in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
         value = os.environ.get(variable, "").split(",")[0]
         if value.isdigit() and int(value) > 0:
@@ -58,7 +60,8 @@ def thread_map(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Re
 
 def slices(count: int, most: int) -> list[slice]:
     """`count` items in runs of at most `most`, and in at least one run for each core."""
-    size = max(1, min(most, -(-count // thread_count())))
+    per_core = math.ceil(count / thread_count())
+    size = max(1, min(most, per_core))
     return [slice(first, min(first + size, count)) for first in range(0, count, size)]
 
 
@@ -67,11 +70,12 @@ def memory_limit() -> int:
     import resource
 
     physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    cap = resource.getrlimit(resource.RLIMIT_AS)[0]
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
     return physical if cap == resource.RLIM_INFINITY else min(physical, cap)
 
 
 def require_memory(size: float, what: str) -> None:
+    """Refuse a request for `size` bytes that cannot be met, before the system kills the process for it."""
     limit = memory_limit()
     require(
         size <= limit, f"{what} would take {size / 1e9:.3g} GB, over the limit of {limit / 1e9:.3g} GB; ask for less"

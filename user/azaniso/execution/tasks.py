@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from azaniso.data import errors
 from azaniso.execution import machine
@@ -19,7 +19,20 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Outcome = tuple[Any, errors.Remarks]
+
+_TASKS_PER_THREAD = 2  # under way at once: one runs while the next is read, and memory stays bounded
+
+
+class Outcome(NamedTuple):
+    """What a task returned, and the warnings that it raised."""
+
+    result: Any
+    remarks: errors.Remarks
+
+
+class _Runner(NamedTuple):
+    start: Callable[[Any], Callable[[], Outcome]]  # starts a task, and gives the function that waits for it
+    most_under_way: int
 
 
 @dataclass(frozen=True)
@@ -33,13 +46,35 @@ _setting: ContextVar[_Setting | None] = ContextVar("tasks", default=None)
 
 @contextlib.contextmanager
 def running_on(scheduler: Any = None, checkpoint: str | os.PathLike[str] | None = None) -> Iterator[None]:
-    """Inside this block, spread the tasks of migration, one-way modelling and WEMVA over a Dask cluster.
+    """Run the work inside a `with` block on a Dask cluster, or so that it can be resumed.
+
+    This applies to every function that works in blocks of locations, and to migration, one-way modelling and WEMVA.
+    The results are those of a run on one machine.
 
     Parameters
     ----------
-    scheduler : its address, its scheduler file, or a cluster or client; None is this machine's threads.
-    checkpoint : a folder that keeps finished tasks, so that the same work goes on from there after a kill.
-        They are removed when the block ends without an error.
+    scheduler : str, path, Dask cluster or client, optional
+        The address of a scheduler, or its scheduler file. By default the work runs on this machine's threads.
+    checkpoint : str or path, optional
+        A folder that keeps finished tasks, so that the same work goes on from there after it has been killed. They
+        are removed when the block ends without an error.
+
+    Returns
+    -------
+    context manager
+        It gives no value.
+
+    Examples
+    --------
+    >>> import os
+    >>> earth, background = az.preset("table1"), az.preset("table1-background")
+    >>> gathers = az.model_angle_gathers(earth, background)
+    >>> with az.running_on(checkpoint="tasks"):
+    ...     flat = az.flatten_gathers(gathers, background, earth)
+    ...     print(len(os.listdir("tasks")), "finished task")
+    1 finished task
+    >>> os.path.exists("tasks")
+    False
     """
     with contextlib.ExitStack() as stack:
         cluster = kept = None
@@ -51,7 +86,8 @@ def running_on(scheduler: Any = None, checkpoint: str | os.PathLike[str] | None 
             from azaniso.execution.cluster import connected
 
             cluster = stack.enter_context(connected(scheduler))
-        stack.callback(_setting.reset, _setting.set(_Setting(cluster, kept)))
+        token = _setting.set(_Setting(cluster, kept))
+        stack.callback(_setting.reset, token)
         yield
         if kept:
             kept.clear()
@@ -63,23 +99,23 @@ def leaves_process() -> bool:
 
 
 def attempt(work: Callable[[Any], Any], item: Any) -> Outcome:
+    """Run one task, in whichever thread or process this is."""
     with errors.collecting() as remarks:
-        return work(item), remarks
+        return Outcome(work(item), remarks)
 
 
 @contextlib.contextmanager
-def _starter(
-    work: Callable[[Any], Any], cluster: "Cluster | None", threads: bool
-) -> Iterator[tuple[Callable[[Any], Callable[[], Outcome]], int]]:
-    """What starts a task and gives what waits for it, and how many may be under way."""
+def _runner(work: Callable[[Any], Any], cluster: "Cluster | None", threads: bool) -> Iterator[_Runner]:
     if cluster:
         with cluster.starter(work) as start:
-            yield start, 2 * cluster.size
+            yield _Runner(start, _TASKS_PER_THREAD * cluster.size)
     elif threads and machine.thread_count() > 1:
         with machine.thread_pool() as pool:
-            yield (lambda item: pool.submit(attempt, work, item).result), 2 * machine.thread_count()
-    else:
-        yield (lambda item: partial(attempt, work, item)), 1
+            yield _Runner(
+                lambda item: pool.submit(attempt, work, item).result, _TASKS_PER_THREAD * machine.thread_count()
+            )
+    else:  # a task runs when it is waited for
+        yield _Runner(lambda item: partial(attempt, work, item), 1)
 
 
 def task_map(
@@ -92,14 +128,14 @@ def task_map(
     setting = _setting.get() or _Setting()
 
     def outcomes() -> Iterator[Outcome]:
-        with _starter(work, setting.cluster, threads and count > 1) as (start, window):
+        with _runner(work, setting.cluster, threads and count > 1) as (start, most_under_way):
             if setting.checkpoint:
                 start = setting.checkpoint.remembering(work, start)
             pending: deque[Callable[[], Outcome]] = deque()
             for item in items:
                 pending.append(start(item))
                 del item
-                if len(pending) >= window:
+                if len(pending) >= most_under_way:
                     yield pending.popleft()()
             while pending:
                 yield pending.popleft()()

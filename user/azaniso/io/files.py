@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from azaniso.data import columns
-from azaniso.data.axis import Array, Axis
+from azaniso.data.axis import Array, Axis, padded
+from azaniso.data.compass import from_compass
 from azaniso.data.errors import AzanisoError, require
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
@@ -19,6 +20,8 @@ from azaniso.io.rsf.input import Input
 from azaniso.io.rsf.output import Destination, Output
 
 Source = str | os.PathLike[str] | Input
+_MOST_COLUMNS = 80  # a plain file with more samples on axis 1 holds traces, not rows
+# The numbers in a header that one program leaves for another.
 _CARRIED = ("maxoffset", "fold", "stretch", "classic", "objective", "byray")
 
 
@@ -46,14 +49,35 @@ def header_of(source: Input) -> dict[str, float]:
 
 
 def stated_by(source: Input) -> dict[str, Any]:
-    """The header of a whole volume, with the `label` and `unit` of its samples."""
+    """The `header` of a volume: the numbers that are carried along, and the `label` and `unit` of its samples."""
     return header_of(source) | {key: text for key in ("label", "unit") if (text := source.string(key))}
 
 
 def read(source: Source) -> Volume | Table:
-    """Read a whole file: a `Table` if it is text or has `fields=`, otherwise a `Volume`."""
+    """Read a whole RSF file or text table.
+
+    Parameters
+    ----------
+    source : str, path or azaniso.rsf.Input
+        An RSF file, packed or with a separate binary, or text with a header row.
+
+    Returns
+    -------
+    Volume or Table
+        A table if the file is text or has ``fields=`` in its header, and otherwise a volume.
+
+    See Also
+    --------
+    open_file : For a file that is larger than memory.
+
+    Examples
+    --------
+    >>> az.write("trace.rsf", az.Volume(np.ones(5), (az.Axis(5, 0, 0.004, "Time", "s"),)))
+    >>> az.read("trace.rsf")
+    Volume(Time 0..0.016 s (5))
+    """
     with _opened(source) as file:
-        return read_table(file) if table_format.is_table(file) else Volume(file.read(), all_axes(file), stated_by(file))
+        return read_table(file) if table_format.is_table(file) else read_volume(file)
 
 
 def read_volume(source: Input) -> Volume:
@@ -70,10 +94,27 @@ def axes_of(tag: str) -> tuple[Axis, ...]:
 
 
 def read_table(source: Source) -> Table:
-    """Read a table from RSF, or from text with a header row: CSV, TSV, semicolons or spaces.
+    """Read a table from RSF, or from text with a header row.
 
-    Units in the names, as in `vp0 (ft/s)`, are converted to seconds, degrees and one unit of length.
-    Compass bearings, in columns such as `azimuth_compass`, become azimuths counter-clockwise from x.
+    Parameters
+    ----------
+    source : str, path or azaniso.rsf.Input
+        Text may be separated by commas, tabs, semicolons or spaces, and may have decimal commas.
+
+    Returns
+    -------
+    Table
+        Names are lower case, in the suite's spelling. Units in them, as in ``vp0 (ft/s)``, are converted to seconds,
+        degrees and one unit of length. Compass bearings, in columns such as ``azimuth_compass``, become azimuths
+        counter-clockwise from x.
+
+    Examples
+    --------
+    >>> with open("layers.csv", "w") as file:
+    ...     print("Thickness (m);Vp (km/s)", "500;2,5", "700;3,1", sep="\\n", file=file)
+    >>> layers = az.read_table("layers.csv")
+    >>> print(layers["vp0"], layers.unit)
+    [2500. 3100.] m
     """
     with _opened(source) as file:
         if file._is_rsf:
@@ -83,15 +124,18 @@ def read_table(source: Source) -> Table:
             from azaniso.io.text.reading import parse_table
 
             table = parse_table(file._text, file.name)
-    from azaniso.data.compass import from_compass
-
     return from_compass(table)
 
 
-def numbered_columns(source: Input) -> Table:
-    """A plain RSF file as a table, with a column for each sample of axis 1."""
+def read_any_as_table(source: Input) -> Table:
+    """A table, or a plain RSF file with a column for each sample of axis 1."""
+    if table_format.is_table(source):
+        return read_table(source)
     names = [f"column{k}" for k in range(1, source.axis(1).n + 1)]
-    require(len(names) <= 80, f"{source.name} is not a table: it has n1={len(names)} and no fields= in its header")
+    require(
+        len(names) <= _MOST_COLUMNS,
+        f"{source.name} is not a table: it has n1={len(names)} and no fields= in its header",
+    )
     return table_format.decode(source.read(), names, source.axes[1:], "")
 
 
@@ -102,15 +146,16 @@ def begin(output: Output, content: Volume | Table, axes: Sequence[Axis]) -> None
     if "table_version" in inherited:
         keys["table_version"] = 0
     if isinstance(content, Table):
-        keys, first, _ = table_format.encode(Table(dict.fromkeys(content, 0.0), unit=content.unit))
-        axes = (first, *axes)
+        one_row = table_format.encode(Table(dict.fromkeys(content, 0.0), unit=content.unit))
+        keys = one_row.keys
+        axes = (one_row.column_axis, *axes)
     else:
         keys |= content.header
         if np.iscomplexobj(content.data):
             output.settype("complex")
-    last = max([len(axes), *(k for k in range(1, header.MAX_AXES + 1) if f"n{k}" in inherited)])
-    for number in range(1, last + 1):
-        output.putaxis(axes[number - 1] if number <= len(axes) else Axis(1), number)
+    inherited_rank = max((number for number in range(1, header.MAX_AXES + 1) if f"n{number}" in inherited), default=0)
+    for number, axis in enumerate(padded(axes, inherited_rank), 1):
+        output.putaxis(axis, number)
     for key, value in keys.items():
         output.put(key, value)
 
@@ -136,13 +181,31 @@ def protect(path: str) -> None:
 
 
 def samples_of(content: Volume | Table) -> Array:
-    return table_format.encode(content)[2] if isinstance(content, Table) else content.data
+    return table_format.encode(content).samples if isinstance(content, Table) else content.data
 
 
 def write(target: str | os.PathLike[str] | Output, content: Volume | Table) -> None:
     """Write a volume or a table. An existing file is replaced only by a whole new one.
 
-    A path gets one packed RSF file or, if it ends in `.csv`, a table as CSV with the units in its header.
+    Parameters
+    ----------
+    target : str, path or azaniso.rsf.Output
+        A path gets one packed RSF file or, if it ends in ``.csv``, a table as CSV with the units in its header.
+    content : Volume or Table
+        In RSF, samples are stored as 32-bit floats; map coordinates keep their full precision.
+
+    See Also
+    --------
+    create_file : For a result that is larger than memory.
+
+    Examples
+    --------
+    >>> az.write("layers.csv", az.Table({"thickness": [500, 700], "vp0": [2500, 3100]}, unit="m"))
+    >>> with open("layers.csv") as file:
+    ...     print(file.read())
+    thickness (m),vp0 (m/s)
+    500,2500
+    700,3100
     """
     require(
         isinstance(content, Volume | Table), f"only a Volume or a Table can be written, not {type(content).__name__}"
@@ -150,8 +213,8 @@ def write(target: str | os.PathLike[str] | Output, content: Volume | Table) -> N
     if not isinstance(target, Output) and Path(target).suffix.lower() == ".csv":
         from azaniso.reports.text import csv_lines
 
-        require(isinstance(content, Table), "only a table can be written as CSV; name an .rsf file")
-        assert isinstance(content, Table)
+        if not isinstance(content, Table):
+            raise AzanisoError("only a table can be written as CSV; name an .rsf file")
         with Destination(Path(target)) as file:
             file.stream.writelines(line.encode() for line in csv_lines(content, with_units=True))
         return

@@ -32,7 +32,7 @@ def _vertical_times(model: Model, points: list[Array], nodes: int) -> Array:
 def _along(axis: Axis, distance: float, unit: str) -> float:
     """A distance in the terms of a location axis."""
     if is_measured(axis) or not axis.label:
-        return distance * (units.length_factor(unit, axis.unit) if units.is_length(axis.unit) else 1.0)
+        return distance * units.axis_factor(unit, axis.unit)
     return distance * units.length_factor(unit, "m") / _USUAL_BIN
 
 

@@ -12,19 +12,32 @@ from azaniso.data.volume import Volume
 
 Field = float | Volume | Table
 
+_ON_A_NODE = 1e-6  # of a step; nearer than this is rounding
+_LEAST_OVERLAP = 0.3  # a grid that covers less of the job than this has the wrong origin or unit
+
 
 def brackets(axis: Axis, points: Array) -> tuple[Array, Array, Array]:
     """The samples on either side of each point and the share of the second; level beyond the ends."""
     position = np.clip((points - axis.o) / (axis.d or 1.0), 0, axis.n - 1)
-    position = np.where(np.abs(position - np.rint(position)) < 1e-6, np.rint(position), position)
+    position = np.where(np.abs(position - np.rint(position)) < _ON_A_NODE, np.rint(position), position)
     below = position.astype(int)
     return below, np.minimum(below + 1, axis.n - 1), position - below
 
 
 def along(values: Array, axis: Axis, points: Array, dimension: int) -> Array:
+    """Values that lie on `axis` in this (negative) dimension, interpolated to the points."""
     below, above, share = brackets(axis, points)
     low = np.take(values, below, dimension)
-    return low + share.reshape([-1] + [1] * (-dimension - 1)) * (np.take(values, above, dimension) - low)
+    high = np.take(values, above, dimension)
+    return low + share.reshape([-1] + [1] * (-dimension - 1)) * (high - low)
+
+
+def _covers(have: Axis, points: Array) -> bool:
+    """Whether enough of the points lie on the axis, and not all within one of its cells."""
+    low, high = sorted((have.o, have.last))
+    step = abs(have.d)
+    inside = (points >= low - step) & (points <= high + step)
+    return bool(inside.mean() > _LEAST_OVERLAP and np.ptp(points) > step / 2)
 
 
 def resampled(field: Field, name: str, axes: Sequence[Axis]) -> Array:
@@ -43,15 +56,9 @@ def resampled(field: Field, name: str, axes: Sequence[Axis]) -> Array:
     values = field.data.reshape(shape_of(own[: len(axes)])).astype(float)
     require(np.isfinite(values).all(), f"{name}= has NaN or infinite samples; repair them")
     for k, (have, want) in enumerate(zip(own, axes, strict=False)):
-        scale = (
-            units.length_factor(want.unit, have.unit)
-            if units.is_length(want.unit) and units.is_length(have.unit)
-            else 1.0
-        )
-        points, ends = want.values * scale, sorted((have.o, have.last))
-        inside = (points >= ends[0] - abs(have.d)) & (points <= ends[1] + abs(have.d))
+        points = want.values * units.axis_factor(want.unit, have.unit)
         require(
-            have.n == 1 or want.n == 1 or (inside.mean() > 0.3 and np.ptp(points) > abs(have.d) / 2),
+            have.n == 1 or want.n == 1 or _covers(have, points),
             f"axis {k + 1} of {name}= runs from {have.o:g} to {have.last:g}, and the job's from {want.o:g} to {want.last:g}; check o, d and unit",
         )
         values = along(values, have, points, -1 - k)

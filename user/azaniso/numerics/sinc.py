@@ -10,31 +10,44 @@ from numba.extending import intrinsic
 from azaniso.data.axis import Array
 from azaniso.numerics.jit import inline_kernel, kernel
 
-TAPS = 8
-_STEPS = 1024
+TAPS = 8  # samples that each value is made from: one vector of float32
+_TAPS_BEFORE = TAPS // 2 - 1  # of them, those before the last sample at or above the position
+_STEPS = 1024  # fractions of a sample that weights are tabulated for
+_KAISER_BETA = 5.0  # a larger one lowers the ripple of the window, and narrows the band that is kept
 
 
 def _weights() -> Array:
-    distance = np.arange(TAPS) - (TAPS // 2 - 1) - np.linspace(0, 1, _STEPS + 1)[:, None]
-    weights = np.sinc(distance) * np.i0(5.0 * np.sqrt(np.maximum(1 - (2 * distance / TAPS) ** 2, 0)))
+    """(step, tap) weights of a Kaiser-windowed sinc. Each row sums to 1, so that a constant stays constant."""
+    distance = np.arange(TAPS) - _TAPS_BEFORE - np.linspace(0, 1, _STEPS + 1)[:, None]
+    window = np.i0(_KAISER_BETA * np.sqrt(np.maximum(1 - (2 * distance / TAPS) ** 2, 0)))
+    weights = np.sinc(distance) * window
     return (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
 
 
 _WEIGHTS = _weights()
+# The rows of `starts` in `resample`.
+_IN_TRACE = 0
+_IN_WEIGHTS = 1
 
 
 @intrinsic
 def dot8(context: Any, first: Any, at: Any, second: Any, start: Any) -> Any:
-    """Of eight float32 from each of two flat arrays, as one vector. Numba would leave so short a loop scalar."""
+    """The dot product of `first[at:at + 8]` and `second[start:start + 8]`, which are flat float32 arrays.
+
+    It is written as vector instructions, because Numba would leave so short a loop scalar.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        vector, loaded = ir.VectorType(ir.FloatType(), TAPS), []
-        for k in (0, 2):
-            data = context.make_array(signature.args[k])(context, builder, arguments[k]).data
-            loaded.append(
-                builder.load(builder.bitcast(builder.gep(data, [arguments[k + 1]]), vector.as_pointer()), align=4)
-            )
-        total = builder.fmul(*loaded)
+        vector = ir.VectorType(ir.FloatType(), TAPS)
+
+        def load(argument: int) -> Any:
+            """From the array that is this argument, at the index that is the next."""
+            array = context.make_array(signature.args[argument])(context, builder, arguments[argument])
+            address = builder.gep(array.data, [arguments[argument + 1]])
+            return builder.load(builder.bitcast(address, vector.as_pointer()), align=np.float32().itemsize)
+
+        total = builder.fmul(load(0), load(2))
+        # Add each half of the lanes to the other, until the first holds the sum of all.
         for half in (4, 2, 1):
             order = ir.Constant(ir.VectorType(ir.IntType(32), TAPS), [k ^ half for k in range(TAPS)])
             total = builder.fadd(total, builder.shuffle_vector(total, total, order))
@@ -50,28 +63,33 @@ def resample(trace: Array, positions: Array, gain: Array, padded: Array, starts:
     """`gain` times the trace at float32 positions; zero outside it, and at NaN.
 
     `padded` is scratch with 2 TAPS zeros at each end, and `starts` is (2, position) int32 scratch.
+    Positions are fractional indices. The indices are all found first, in a loop that the compiler can vectorise;
+    unsigned ones spare it the test for negative indices.
     """
     for k in range(len(trace)):
         padded[np.uint64(k + 2 * TAPS)] = trace[k]
     end = np.float32(len(trace) + TAPS - 1)
     for k in range(len(positions)):
-        position = (min(positions[k], end) if positions[k] > -TAPS else np.float32(-TAPS)) + np.float32(TAPS)
+        clipped = min(positions[k], end) if positions[k] > -TAPS else np.float32(-TAPS)
+        position = clipped + np.float32(TAPS)  # positive, so that truncating it rounds down
         whole = np.int32(position)
-        starts[0, k] = whole + np.int32(TAPS // 2 + 1)
-        starts[1, k] = np.int32((position - np.float32(whole)) * np.float32(_STEPS) + np.float32(0.5)) * np.int32(TAPS)
+        step = np.int32((position - np.float32(whole)) * np.float32(_STEPS) + np.float32(0.5))
+        starts[_IN_TRACE, k] = whole + np.int32(TAPS - _TAPS_BEFORE)
+        starts[_IN_WEIGHTS, k] = step * np.int32(TAPS)
     for k in range(len(positions)):
-        out[k] = gain[k] * dot8(padded, starts[0, k], _WEIGHTS, starts[1, k])
+        out[k] = gain[k] * dot8(padded, starts[_IN_TRACE, k], _WEIGHTS, starts[_IN_WEIGHTS, k])
 
 
 @kernel
 def cut_window(trace: Array, centre: float, window: Array) -> None:
-    """The samples about a fractional index; zero outside the trace, and at NaN."""
+    """Fill `window` with the samples about a fractional index; zero outside the trace, and at NaN."""
     window[:] = 0
     if -len(window) < centre < len(trace) + len(window):
         whole = int(np.floor(centre))
         step = int((centre - whole) * _STEPS + 0.5)
         for tap in range(TAPS):
-            weight, first = _WEIGHTS[step, tap], whole - (TAPS // 2 - 1) - len(window) // 2 + tap
+            weight = _WEIGHTS[step, tap]
+            first = whole - _TAPS_BEFORE - len(window) // 2 + tap
             for k in range(max(0, -first), min(len(window), len(trace) - first)):
                 window[np.uint64(k)] += weight * trace[np.uint64(first + k)]
 
@@ -83,7 +101,7 @@ def sample_at(trace: Array, position: float) -> float:
     if -TAPS < position < len(trace) + TAPS:
         whole = int(np.floor(position))
         step = np.uint64((position - whole) * _STEPS + 0.5)
-        first = whole - (TAPS // 2 - 1)
+        first = whole - _TAPS_BEFORE
         if 0 <= first <= len(trace) - TAPS:
             for k in range(TAPS):
                 total += _WEIGHTS[step, k] * trace[np.uint64(first + k)]

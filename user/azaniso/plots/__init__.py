@@ -1,1 +1,6 @@
-"""Figures."""
+"""Figures of the suite's volumes and tables.
+
+`dispatch.plot` chooses the kind of figure (`kinds`), reads the locations that it shows (`selection`), and hands a
+`request.Request` to the function that draws it. Those are in `gathers`, `velocities`, `maps`, `profiles`, `sections`,
+`surveys` and `images`. Colours, labels and rendering are in `style`.
+"""

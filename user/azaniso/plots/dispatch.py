@@ -1,19 +1,20 @@
-"""Which figure fits which file."""
+"""The one way in to every figure."""
 
 from collections.abc import Callable, Sequence
 
 import matplotlib
 from matplotlib.figure import Figure
 
-from azaniso.data import columns as names_of
-from azaniso.data.axis import Axis, count_of, padded
 from azaniso.data.errors import require, require_choice, require_positive
+from azaniso.data.streams import Source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.plots import gathers, images, maps, profiles, sections, style, surveys, velocities
-from azaniso.survey.locations import by_location
+from azaniso.plots.kinds import table_kind, volume_kind
+from azaniso.plots.request import Request
+from azaniso.plots.selection import Selection, reliability_extremes
 
-_FIGURES: dict[str, Callable[[style.Request], Figure]] = {
+_FIGURES: dict[str, Callable[[Request], Figure]] = {
     "gather": gathers.gather_figure,
     "picks": gathers.picks_figure,
     "velocities": velocities.velocity_figure,
@@ -34,68 +35,16 @@ _FIGURES: dict[str, Callable[[style.Request], Figure]] = {
 }
 
 
-def _volume_kind(axes: Sequence[Axis], geometry: Table | None) -> str:
-    if geometry is not None:
-        return "gather" if "angle" in geometry else "cmp"
-    labels = [axis.label.lower() for axis in padded(axes, 3)]
-    named = {("time", "velocity", "eta"): "semblance", ("time", "x", "y"): "cmp"}
-    if labels[:2] == ["offset", "azimuth"]:
-        return "rose"
-    if tuple(labels[:3]) in named:
-        return named[labels[0], labels[1], labels[2]]
-    return "gather" if "angle" in labels[1] and "azimuth" in labels[2] else "image"
-
-
-def _table_kind(table: Table, one_location: bool) -> str:
-    if all(name in table for name in ("depth", "angle", "azimuth")):
-        return "picks"
-    if "alpha2" in table and "v2" in table:
-        return "sectors"
-    if [axis.label for axis in table.axes] == ["Angle", "Azimuth"]:
-        return "directions"
-    if "fold" in table or surveys.is_geometry(table):
-        return "values" if "fold" in table or "cdpx" in table else "rose"
-    if table.axes[0].label == "Depth":
-        return "section"
-    many = not one_location and count_of(by_location(table, "Row", "the table", ragged=True).axes[1:]) > 1
-    if many and (
-        ("strike" in table and "aniso" in table) or all(name in table for name in ("delta1", "delta2", "azimuth"))
-    ):
-        return "map"
-    if many and ("gradient" in table or "thickness" in table):
-        return "section"
-    if "thickness" in table and "vp0" in table:
-        return "layers"
-    return "velocities" if "v2h" in table or "vslow" in table else "columns"
-
-
-def rank_to_show(kind: str | None, geometry: Table | None) -> Callable[[Sequence[Axis], bool], int | None]:
-    """How many axes of a file one figure shows, so that the rest need not be read; None for all."""
-
-    def rank(axes: Sequence[Axis], is_table: bool) -> int | None:
-        if is_table:
-            labels = [names_of.canonical(axis.label) for axis in axes]
-            return labels.index("horizon") + 1 if "horizon" in labels[1:3] and labels[0] in ("angle", "trace") else None
-        shown = kind or _volume_kind(axes, geometry)
-        if shown == "slice":
-            return None
-        if shown == "cmp":
-            return None if geometry is not None else 3 if _volume_kind(axes, None) == "cmp" else 2
-        return 3 if shown in ("gather", "reliability", "semblance") and geometry is None else 2
-
-    return rank
-
-
 def plot(
-    content: Volume | Table,
+    content: Volume | Table | Source,
     *,
     kind: str | None = None,
     geometry: Table | None = None,
-    picks: Table | None = None,
-    predicted: Table | None = None,
-    truth: Table | None = None,
-    other: Volume | Table | None = None,
-    more: Sequence[Volume] = (),
+    picks: Table | Source | None = None,
+    predicted: Table | Source | None = None,
+    truth: Table | Source | None = None,
+    other: Volume | Table | Source | None = None,
+    more: Sequence[Volume | Source] = (),
     location: int | None = None,
     row: int | None = None,
     columns: Sequence[str] | None = None,
@@ -105,36 +54,93 @@ def plot(
     clip: float | None = None,
     compass: bool = False,
 ) -> Figure:
-    """A Matplotlib figure of any volume or table of the suite.
+    """Draw any volume or table of the suite.
 
     Parameters
     ----------
-    kind : one of those that `sfazplot` lists; by default the one that fits.
-    geometry, picks, predicted : the geometry of irregular gathers, and picks to draw over them.
-    truth : true values, or true layers, to draw beside a table.
-    other, more : a second volume or table to compare, and further volumes. "reliability" ranks by the table `other`.
-    location, row : which location to show, from 0, and which layer, horizon or depth sample to map, from 1.
-    columns : which to show of a table.
-    title, names : of the figure, and of its panels or curves.
-    window, clip : the range of depth or time shown, and the value at full colour.
-    compass : label directions on maps clockwise from north.
+    content : Volume, Table or file from `open_file`
+        What to draw. Of gathers or picks in a file, only the location that is shown is read.
+    kind : str, optional
+        One of the kinds that `sfazplot` lists, such as "gather", "map" or "layers". By default it is the one that
+        fits the labels or the columns of `content`.
+    geometry : Table, optional
+        The geometry of irregular gathers.
+    picks, predicted : Table or file from `open_file`, optional
+        Picks to draw over a gather or a scan, and the picks that a fit predicts.
+    truth : Table or file from `open_file`, optional
+        True values, or true layers, to draw beside a table.
+    other : Volume, Table or file from `open_file`, optional
+        A second volume or table to compare. The kind "reliability" ranks the gathers by this table.
+    more : sequence of Volume, optional
+        Further volumes to draw beside `other`.
+    location : int, optional
+        Which location to show, from 0. By default it is the first, or a table is mapped over all.
+    row : int, optional
+        Which layer, horizon or depth sample to map, from 1. By default it is the last row or the middle sample.
+    columns : sequence of str, optional
+        Which columns of a table to show.
+    title : str, optional
+        The title of the figure.
+    names : sequence of str, optional
+        The titles of its panels, or the names of its curves.
+    window : pair of float, default (None, None)
+        The top and the bottom of the depth or time that is shown, in the unit of the first axis.
+    clip : float, optional
+        The value that is shown at full colour.
+    compass : bool, default False
+        Label directions on maps clockwise from north, rather than counter-clockwise from x.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it, and its `savefig` writes it. It does not belong to pyplot.
+
+    Examples
+    --------
+    A layer table is drawn against depth, in four panels.
+
+    >>> figure = az.plot(az.preset("table1"))
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['Vertical velocity (km/s)', 'δ', 'ε', 'Azimuth (deg)']
+    >>> figure.savefig("layers.png")
     """
     require(
-        isinstance(content, Volume | Table), f"only a Volume or a Table can be plotted, not {type(content).__name__}"
+        isinstance(content, Volume | Table | Source),
+        f"only a Volume or a Table can be plotted, not {type(content).__name__}",
     )
     require_positive(clip=clip)
-    if kind is None:
-        kind = (
-            _volume_kind(content.axes, geometry)
-            if isinstance(content, Volume)
-            else _table_kind(content, location is not None)
-        )
-    require_choice("kind", kind, *_FIGURES)
-    request = style.Request(
-        content, geometry, picks, predicted, truth, other, location, row, columns, names, window, clip, compass, more
+    extremes = None
+    if kind == "reliability":
+        other = other.read_table() if isinstance(other, Source) else other
+        extremes = reliability_extremes(other, row)
+    shown = Selection(kind, geometry, location or 0, extremes)
+    request = Request(
+        content=shown.read(content),
+        geometry=geometry,
+        picks=shown.read(picks),
+        predicted=shown.read(predicted),
+        truth=shown.read(truth),
+        other=shown.read(other),
+        more=[shown.read(volume) for volume in more],
+        location=location,
+        row=row,
+        columns=columns,
+        names=names,
+        window=window,
+        clip=clip,
+        compass=compass,
     )
+    if kind is None:
+        kind = _fitting_kind(request)
+    require_choice("kind", kind, *_FIGURES)
     with matplotlib.rc_context(style.SETTINGS):
         figure = _FIGURES[kind](request)
         if title:
             figure.suptitle(title)
     return figure
+
+
+def _fitting_kind(request: Request) -> str:
+    if isinstance(request.content, Volume):
+        return volume_kind(request.content.axes, request.geometry)
+    return table_kind(request.content, one_location=request.location is not None)

@@ -1,32 +1,35 @@
 """What all figures share."""
 
 import io
-from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
-import numpy as np
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from azaniso.data import columns
-from azaniso.data.axis import Array, Axis, count_of
-from azaniso.data.errors import require
+from azaniso.data.axis import Array, Axis
 from azaniso.data.table import Table
-from azaniso.data.volume import Volume
-from azaniso.survey.locations import take_locations
 
 # Okabe and Ito's colours, which readers with any colour vision can tell apart.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-    "#F0E442",
-)
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PURPLE = "#CC79A7"
+SKY = "#56B4E9"
+YELLOW = "#F0E442"
 COLOURS = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY)
+_INDIGO = "#332288"
+# For directions: cyclic, and nowhere grey, since grey is what an unreliable place fades to.
+CYCLIC = LinearSegmentedColormap.from_list("direction", [_INDIGO, SKY, YELLOW, RED, _INDIGO])
+
+AZIMUTH_TICKS = range(0, 181, 45)
+ERROR_BAND: dict[str, Any] = {"alpha": 0.18, "lw": 0}
+POLAR = {"projection": "polar"}
+_NOTEBOOK_DPI = 90
+_SUPERSCRIPTS = str.maketrans("24", "²⁴")
+_NO_DATE = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -39,74 +42,15 @@ SETTINGS: dict[Any, Any] = {
 }
 
 
-@dataclass(frozen=True)
-class Request:
-    """The arguments of `plot`."""
-
-    content: Volume | Table
-    geometry: Table | None
-    picks: Table | None
-    predicted: Table | None
-    truth: Table | None
-    other: Volume | Table | None
-    location: int | None
-    row: int | None
-    columns: Sequence[str] | None
-    names: Sequence[str] | None
-    window: tuple[float | None, float | None]
-    clip: float | None
-    compass: bool
-    more: Sequence[Volume] = ()
-
-    @property
-    def table(self) -> Table:
-        require(isinstance(self.content, Table), "this kind of plot needs a table, and the input is a volume")
-        assert isinstance(self.content, Table)
-        return self.content
-
-    @property
-    def volumes(self) -> list[Volume]:
-        given = [part for part in (self.content, self.other, *self.more) if part is not None]
-        require(all(isinstance(part, Volume) for part in given), "this kind of plot needs volumes, not tables")
-        return [part for part in given if isinstance(part, Volume)]
-
-    def name(self, number: int, *defaults: str) -> str:
-        given = [*(self.names or ()), *defaults[len(self.names or ()) :]]
-        return given[number] if number < len(given) else ""
-
-    def index_among(self, locations: Sequence[Axis]) -> int:
-        total, index = count_of(locations), self.location or 0
-        require(total == 1 or 0 <= index < total, f"location={index} is not among the {total} locations, from 0")
-        return index if total > 1 else 0
-
-    def row_among(self, table: Table) -> int:
-        """From 0."""
-        row = table.axes[0].n if self.row is None else self.row
-        require(1 <= row <= table.axes[0].n, f"row={row} is not among the table's {table.axes[0].n} rows, from 1")
-        return row - 1
-
-    def at_location(self, table: Table, rank: int = 1) -> Table:
-        index = self.index_among(table.axes[rank:])
-        return take_locations(table, slice(index, index + 1), (), rank)
-
-    def depth_limits(self, axis: Axis) -> tuple[float, float]:
-        """Bottom, then top."""
-        low, high = self.window
-        return axis.last if high is None else high, axis.o if low is None else low
-
-    def clip_of(self, samples: Array) -> float:
-        finite = np.abs(samples[np.isfinite(samples)])
-        return self.clip or (float(np.percentile(finite, 99.7)) or float(finite.max()) if finite.size else 0) or 1.0
-
-
 class ShownFigure(Figure):
     """A figure that a notebook shows without pyplot."""
 
     def _repr_png_(self) -> bytes:
-        return rendered(self, "png", 90)
+        return rendered(self, "png", _NOTEBOOK_DPI)
 
 
-def panels(rows: int, across: int, width: float, height: float, **options: Any) -> tuple[Figure, Any]:
+def panels(rows: int, across: int, *, width: float, height: float, **options: Any) -> tuple[Figure, Any]:
+    """A figure of this size in inches, and its (row, across) grid of axes."""
     figure = ShownFigure(figsize=(width, height), layout="constrained")
     return figure, figure.subplots(rows, across, squeeze=False, **options)
 
@@ -120,12 +64,26 @@ def axis_label(axis: Axis) -> str:
 
 
 def column_label(name: str, table: Table, label: str | None = None) -> str:
-    return labelled(label or name, columns.dimension(name).unit(table.unit).translate(str.maketrans("24", "²⁴")))
+    unit = columns.dimension(name).unit(table.unit)
+    return labelled(label or name, unit.translate(_SUPERSCRIPTS))
 
 
 def edges(axis: Axis) -> tuple[float, float]:
+    """The outer edges of the first and the last cell."""
     step = axis.d or 1.0
     return axis.o - step / 2, axis.last + step / 2
+
+
+def downward_extent(across: Axis, down: Axis) -> tuple[float, ...]:
+    """For `imshow`, of an image whose depth or time increases downward."""
+    top, bottom = edges(down)
+    return (*edges(across), bottom, top)
+
+
+def draw_traces(axes: Any, traces: Array, down: Axis, clip: float) -> None:
+    """(trace, sample) amplitudes in grey, against the number of the trace. Peaks are dark."""
+    extent = downward_extent(Axis(len(traces)), down)
+    axes.imshow(traces.T, cmap="gray_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto")
 
 
 def legend_below(figure: Figure, axes: Any) -> None:
@@ -138,7 +96,5 @@ def rendered(figure: Figure, form: str, dpi: int) -> bytes:
     """Without a date, so that the same figure is the same file."""
     buffer = io.BytesIO()
     with matplotlib.rc_context(SETTINGS):
-        figure.savefig(
-            buffer, format=form, dpi=dpi, metadata={"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(form)
-        )
+        figure.savefig(buffer, format=form, dpi=dpi, metadata=_NO_DATE.get(form))
     return buffer.getvalue()

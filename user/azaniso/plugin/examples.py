@@ -9,9 +9,8 @@ from azaniso.data.errors import require, require_choice
 
 def example_folders() -> dict[str, Path]:
     """In a wheel they lie inside the package, and in a checkout in its book."""
-    flows = sorted(PACKAGE.glob("examples/*/SConstruct")) or sorted(
-        PACKAGE.parent.parent.glob("book/azaniso/*/SConstruct")
-    )
+    in_wheel = sorted(PACKAGE.glob("examples/*/SConstruct"))
+    flows = in_wheel or sorted(PACKAGE.parent.parent.glob("book/azaniso/*/SConstruct"))
     return {flow.parent.name: flow.parent for flow in flows}
 
 

@@ -7,9 +7,12 @@ from pathlib import Path
 
 from azaniso import _package
 from azaniso._version import VERSION
-from azaniso.cli.manual import suite_manuals
+from azaniso.cli.manual import Manual, suite_manuals
 from azaniso.data.errors import require
 
+# sfdoc tells inputs from outputs by these words, and fails without them.
+_FILE_WORDS = {"file": " (auxiliary input file)", "output": " (auxiliary output file)"}
+_KIND_WIDTH = 7  # as Madagascar pads its own
 _REGISTRATION = "\ntry:\n    import rsf.sfazaniso\nexcept ImportError:\n    pass\n"
 
 
@@ -21,29 +24,41 @@ def launcher(name: str, python: str, site: Path) -> str:
     return f'#!/bin/sh\n# azaniso {VERSION} {_package.program_digest(name)}\nexec {shlex.quote(python)} -c {shlex.quote(code)} "$@"\n'
 
 
+def _sfdoc_lines(manual: Manual) -> list[str]:
+    """Python that registers one program."""
+    summary, _, details = manual.description.partition("\n")
+    main = f"user/azaniso/M{manual.name.removeprefix('sf')}.py"
+    lines = [f"program = rsf.doc.rsfprog({manual.name!r}, {main!r}, {summary!r})"]
+    synopsis = [manual.name, "< in.rsf", "> out.rsf"] if manual.reads_stdin else [manual.name, "> out.rsf"]
+    for parameter in manual.parameters:
+        is_file = parameter.kind in _FILE_WORDS
+        kind = "file" if is_file else parameter.kind
+        help_text = parameter.help + _FILE_WORDS.get(parameter.kind, "")
+        described = f"rsf.doc.rsfpar({kind.ljust(_KIND_WIDTH)!r}, {parameter.default!r}, '', {help_text!r})"
+        lines.append(f"program.par({parameter.name!r}, {described})")
+        example = f"{parameter.name}.rsf" if is_file else parameter.default
+        synopsis.append(f"{parameter.name}={example}")
+    return [
+        *lines,
+        f"program.version({VERSION!r})",
+        f"program.synopsis({' '.join(synopsis)!r}, {details!r})",
+        f"rsf.doc.progs[{manual.name!r}] = program",
+        "",
+    ]
+
+
 def self_documentation() -> str:
     """The module that tells sfdoc, rsf.proj and m8r of the programs."""
     lines = ["import rsf.doc", ""]
     for manual in suite_manuals():
-        name = manual.name.removeprefix("sf")
-        summary, _, details = manual.description.partition("\n")
-        lines.append(f"program = rsf.doc.rsfprog({manual.name!r}, 'user/azaniso/M{name}.py', {summary!r})")
-        words = [manual.name, "< in.rsf" * manual.reads_stdin, "> out.rsf"]
-        for p in manual.parameters:
-            kind = "file" if p.kind == "output" else p.kind
-            # sfdoc tells inputs from outputs by these words, and fails without them.
-            text = p.help + {"file": " (auxiliary input file)", "output": " (auxiliary output file)"}.get(p.kind, "")
-            lines.append(f"program.par({p.name!r}, rsf.doc.rsfpar({kind.ljust(7)!r}, {p.default!r}, '', {text!r}))")
-            words.append(f"{p.name}={p.name}.rsf" if kind == "file" else f"{p.name}={p.default}")
-        lines += [f"program.version({VERSION!r})", f"program.synopsis({' '.join(filter(None, words))!r}, {details!r})"]
-        lines += [f"rsf.doc.progs[{manual.name!r}] = program", ""]
+        lines += _sfdoc_lines(manual)
     return "\n".join(lines)
 
 
 def _rsf_package(root: Path) -> Path:
-    found = sorted(root.glob("lib*/python*/*-packages/rsf/prog.py")) + sorted(
-        root.glob("local/lib*/python*/*-packages/rsf/prog.py")
-    )
+    """Madagascar's Python package. Debian's Python puts it under `local`."""
+    pattern = "lib*/python*/*-packages/rsf/prog.py"
+    found = [*sorted(root.glob(pattern)), *sorted(root.glob(f"local/{pattern}"))]
     require(found and (root / "bin").is_dir(), f"{root} is not a Madagascar installation; set RSFROOT to one")
     return found[-1].parent
 

@@ -17,10 +17,10 @@ def _has_madagascar() -> bool:
     if root and importlib.util.find_spec("rsf") is None:
         sys.path.extend(str(path.parent.parent) for path in Path(root).glob("lib*/python*/*-packages/rsf/proj.py"))
     package = importlib.util.find_spec("rsf")
-    return any(
-        os.path.isfile(os.path.join(folder, "prog.py"))
-        for folder in (package and package.submodule_search_locations) or ()
-    )
+    if package is None or package.submodule_search_locations is None:
+        return False
+    # PyPI has an unrelated package of the same name.
+    return any(os.path.isfile(os.path.join(folder, "prog.py")) for folder in package.submodule_search_locations)
 
 
 if _has_madagascar():
@@ -39,7 +39,18 @@ else:
 
     # Through the project, as in rsf.proj, so that what is added to it below applies.
     def Flow(target: Any, source: Any, flow: str, **options: Any) -> Any:
-        """Make `target` from `source` by a pipe of programs; a name without a dot gains `.rsf`."""
+        """Make files from others by a pipe of programs.
+
+        Parameters
+        ----------
+        target, source : str, list of str or None
+            File names, in a list or with spaces between them. A name without a dot gains ``.rsf``. The first source
+            is standard input, and the first target standard output.
+        flow : str
+            The programs, with or without their ``sf``. Further files are ``${SOURCES[1]}`` and ``${TARGETS[1]}``.
+        **options
+            As in Madagascar: ``stdin=0``, ``stdout=0`` or ``-1``, ``suffix`` and ``src_suffix``.
+        """
         return project.Flow(target, source, flow, **options)
 
     def Plot(target: str, source: Any, flow: str | None = None, **options: Any) -> Any:
@@ -56,6 +67,8 @@ else:
 
 
 def _finding_programs(flow_method: Callable[..., Any]) -> Callable[..., Any]:
+    """`Flow`, but it finds the suite's programs, and runs again when one of them has changed."""
+
     def flow_with_programs(target: Any, source: Any, flow: str, *arguments: Any, **options: Any) -> Any:
         flow, called = programs.with_full_names(flow or "", getattr(project, "bindir", ""))
         built = flow_method(target, source, flow, *arguments, **options)
@@ -67,9 +80,13 @@ def _finding_programs(flow_method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _drawing_pictures(plot_method: Callable[..., Any]) -> Callable[..., Any]:
+    """`Plot` or `Result`, but what sfazplot draws is named as a picture, and not as Vplot."""
+
     def plot_with_suffix(target: str, source: Any, flow: str | None = None, **options: Any) -> Any:
-        if "azplot" in programs.with_full_names(flow or source)[1]:
-            form = re.search(r"\bformat=(png|pdf|svg)", flow or source)
+        command = flow or source
+        _, called = programs.with_full_names(command)
+        if "azplot" in called:
+            form = re.search(r"\bformat=(png|pdf|svg)", command)
             options.setdefault("suffix", "." + (form[1] if form else "png"))
         return plot_method(target, source, flow, **options)
 
@@ -77,7 +94,8 @@ def _drawing_pictures(plot_method: Callable[..., Any]) -> Callable[..., Any]:
 
 
 project.Flow = _finding_programs(project.Flow)
-project.Plot, project.Result = _drawing_pictures(project.Plot), _drawing_pictures(project.Result)
+project.Plot = _drawing_pictures(project.Plot)
+project.Result = _drawing_pictures(project.Result)
 project.PrependENVPath("PATH", programs.SCRIPTS)
 project["ENV"].update({name: os.environ[name] for name in programs.FORWARDED if name in os.environ})
 

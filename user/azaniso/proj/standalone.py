@@ -11,6 +11,9 @@ from azaniso.io.rsf.datapath import datapath
 
 Files = str | Sequence[str] | None
 
+_REDIRECTION = {1: " > $TARGET", 0: " >/dev/null"}  # by `stdout`; with -1 there is none
+_FOLDERS_IN_DATAPATH = 3
+
 
 def named(files: Files, suffix: str) -> list[str]:
     names = files.split() if isinstance(files, str) else list(files or ())
@@ -23,7 +26,7 @@ class Project(Environment):
         self.path = datapath()
         if not self.path.startswith("./"):
             # As in Madagascar, each project keeps its binaries under the last three folders of its own path.
-            self.path += os.path.join(*os.getcwd().split(os.sep)[-3:], "")
+            self.path += os.path.join(*os.getcwd().split(os.sep)[-_FOLDERS_IN_DATAPATH:], "")
             os.makedirs(self.path, exist_ok=True)
         self["ENV"]["DATAPATH"] = self.path
 
@@ -32,6 +35,7 @@ class Project(Environment):
         target: Files,
         source: Files,
         flow: str,
+        *,
         stdout: int = 1,
         stdin: int = 1,
         rsfflow: int = 1,
@@ -41,13 +45,15 @@ class Project(Environment):
         reduce: str = "cat",
     ) -> Any:
         """`split` is accepted and the flow runs whole, which gives the same result."""
-        targets, sources = named(target, suffix), named(source, src_suffix)
+        targets = named(target, suffix)
+        sources = named(source, src_suffix)
         # A bare pipe would hide the failure of any stage but the last; ours fail in turn on a cut input.
         command = " ".join(flow.split())
         if stdin and sources:
             command = "< $SOURCE " + command
-        command += {1: " > $TARGET", 0: " >/dev/null"}.get(stdout, "")
+        command += _REDIRECTION.get(stdout, "")
         if stdout == 1 and suffix == ".rsf" and targets[0].endswith(".rsf") and "/" in targets[0]:
+            # A program cannot see the name of its standard output in another folder, so it is told that of the binary.
             os.makedirs(os.path.dirname(self.path + targets[0]), exist_ok=True)
             command += " " + shlex.quote(f"--out={self.path}{targets[0]}@").replace("$", "$$")
         built = self.Command(targets, sources, command)

@@ -1,6 +1,7 @@
 """A table's numbers against stated tolerances."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,20 +10,27 @@ from azaniso.data.table import Table
 Tolerance = float | tuple[float, float]
 
 
-def verdicts(table: Table, where: Mapping[str, float], tolerances: Mapping[str, Tolerance]) -> list[tuple[bool, str]]:
+class Verdict(NamedTuple):
+    passed: bool
+    line: str
+
+
+def verdicts(table: Table, where: Mapping[str, float], tolerances: Mapping[str, Tolerance]) -> list[Verdict]:
     """Whether each column keeps its tolerance, and a line that says so. A missing number fails."""
     if absent := [name for name in (*where, *tolerances) if name not in table]:
-        return [(False, f"no column {', '.join(absent)}")]
+        return [Verdict(False, f"no column {', '.join(absent)}")]
     rows = np.ones(table.shape, dtype=bool)
     for name, value in where.items():
         rows &= np.isclose(table[name], value)
     which = "".join(f" at {name}={value:g}" for name, value in where.items())
     if not rows.any():
-        return [(False, f"no row{which}")]
+        return [Verdict(False, f"no row{which}")]
     found = []
     for name, tolerance in tolerances.items():
         low, high = tolerance if isinstance(tolerance, tuple) else (-tolerance, tolerance)
-        least, most = table[name][rows].min(), table[name][rows].max()
+        least = table[name][rows].min()
+        most = table[name][rows].max()
         span = f"{least:.4g}" if least == most or np.isnan(least) else f"{least:.4g} to {most:.4g}"
-        found.append((bool(low <= least and most <= high), f"{name}{which} is {span}; allowed {low:g} to {high:g}"))
+        is_within = bool(low <= least and most <= high)
+        found.append(Verdict(is_within, f"{name}{which} is {span}; allowed {low:g} to {high:g}"))
     return found

@@ -31,6 +31,7 @@ class AngleLayout:
 
 
 def gather_rank(geometry: Table | None) -> int:
+    """The axes of one gather: depth, angle and azimuth; or, with a geometry table, depth and trace."""
     return 3 if geometry is None else 2
 
 
@@ -42,8 +43,10 @@ def folded(angle: Array, azimuth: Array, what: str) -> tuple[Array, Array]:
 
 
 def _in_degrees(axis: Axis, number: int, label: str, wrong: Sequence[str]) -> Axis:
+    """Axis `number` as the "Angle" or "Azimuth", refused if its own label has one of the `wrong` words."""
     words = axis.label.lower().replace("_", " ").split()
-    is_wrong = any(word in wrong for word in words) and (label == "Angle" or "azimuth" not in words)
+    is_azimuth_angle = label == "Azimuth" and "azimuth" in words  # such a label may have "angle" in it too
+    is_wrong = any(word in wrong for word in words) and not is_azimuth_angle
     require(not is_wrong, f'axis {number} is "{axis.label}"; {_ORDER}')
     require(not axis.unit or units.is_angle(axis.unit), f'axis {number} is in "{axis.unit}"; {_ORDER}')
     require(axis.d != 0 or axis.n == 1, f"d{number} is 0; set it with sfput")
@@ -52,27 +55,29 @@ def _in_degrees(axis: Axis, number: int, label: str, wrong: Sequence[str]) -> Ax
 
 
 def angle_layout(axes: Sequence[Axis], geometry: Table | None) -> AngleLayout:
+    """The direction of each trace of gathers with these axes. Axes that cannot be those of angle gathers are refused."""
     rank = gather_rank(geometry)
-    depth, *trace_axes = padded(axes, rank)[:rank]
-    is_depth = depth.label.lower() not in ("time", "angle", "azimuth") and (
-        not depth.unit or units.is_length(depth.unit)
-    )
-    require(is_depth, f'axis 1 is "{depth.label}" in "{depth.unit}"; {_ORDER}')
+    depth, second, third, *_ = padded(axes, 3)
+    is_named_otherwise = depth.label.lower() in ("time", "angle", "azimuth")
+    is_length = not depth.unit or units.is_length(depth.unit)
+    require(is_length and not is_named_otherwise, f'axis 1 is "{depth.label}" in "{depth.unit}"; {_ORDER}')
     require(depth.d > 0, f"d1={depth.d:g}, and depth must increase; set it with sfput")
+
+    trace_axes: tuple[Axis, ...]
     if geometry is None:
         other = ("offset", "trace", "depth", "time", *columns.LOCATION_COLUMNS)
-        trace_axes = [
-            _in_degrees(trace_axes[0], 2, "Angle", ("azimuth", *other)),
-            _in_degrees(trace_axes[1], 3, "Azimuth", ("angle", *other)),
-        ]
-        angle, azimuth = (grid.ravel() for grid in np.meshgrid(trace_axes[0].values, trace_axes[1].values))
+        angle_axis = _in_degrees(second, 2, "Angle", ("azimuth", *other))
+        azimuth_axis = _in_degrees(third, 3, "Azimuth", ("angle", *other))
+        trace_axes = (angle_axis, azimuth_axis)
+        angle, azimuth = np.meshgrid(angle_axis.values, azimuth_axis.values)
     else:
         need_columns(geometry, "geometry=", "angle", "azimuth")
-        angle, azimuth = geometry["angle"].ravel(), geometry["azimuth"].ravel()
-        require(len(angle) == trace_axes[0].n, f"geometry= has {len(angle)} rows and a gather {trace_axes[0].n} traces")
-        trace_axes = [replace(trace_axes[0], label="Trace", unit="")]
-    angle, azimuth = folded(angle, azimuth, "axis 2" if geometry is None else "geometry=")
-    return AngleLayout(depth, tuple(trace_axes), tuple(axes[rank:]), angle, azimuth)
+        angle = geometry["angle"]
+        azimuth = geometry["azimuth"]
+        require(angle.size == second.n, f"geometry= has {angle.size} rows and a gather {second.n} traces")
+        trace_axes = (replace(second, label="Trace", unit=""),)
+    angle, azimuth = folded(angle.ravel(), azimuth.ravel(), "axis 2" if geometry is None else "geometry=")
+    return AngleLayout(depth, trace_axes, tuple(axes[rank:]), angle, azimuth)
 
 
 def traces_of(gathers: Volume, rank: int, skip_nan: bool = False, numbers: Array | None = None) -> Array:
@@ -85,6 +90,7 @@ def traces_of(gathers: Volume, rank: int, skip_nan: bool = False, numbers: Array
     locations = gathers.axes[rank:]
     samples = np.require(gathers.data, np.float32, ["C", "W"]).reshape(count_of(locations), -1, gathers.axes[0].n)
     with np.errstate(invalid="ignore", over="ignore"):
+        # A trace's sum is finite if all its samples are, and is far quicker to test.
         if np.isfinite(np.einsum("ijk->ij", samples)).all():
             return samples
     bad = ~np.isfinite(samples).all(axis=-1)

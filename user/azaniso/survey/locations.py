@@ -12,27 +12,36 @@ from azaniso.data.table import Table, rows_of
 from azaniso.execution.machine import require_memory
 
 _TRACE_LABELS = ("angle", "azimuth", "trace")
+_WORKING_COLUMNS = 30  # that modelling adds to each layer, its stiffness among them
 _SAME_PLACE = 0.02  # of a step: text and float32 headers round a coordinate by less
 
 
 def axis_names(axes: Sequence[Axis]) -> list[str]:
     """The column that stands for each axis when a table is written out row by row."""
     names = [columns.canonical(axis.label) for axis in axes]
-    rank = next((k for k, name in enumerate(names) if name not in (*_TRACE_LABELS, *columns.ROW_KEYS, "row")), None)
+    within_gather = (*_TRACE_LABELS, *columns.ROW_KEYS, "row")
+    rank = next((position for position, name in enumerate(names) if name not in within_gather), None)
     if rank is None:
         return names
     if rank == 0 and names[0] not in columns.LOCATION_COLUMNS:
-        names[0], rank = "depth" if axes[0].label == "Depth" else "row", 1
+        names[0] = "depth" if axes[0].label == "Depth" else "row"
+        rank = 1
     places = names[rank:]
-    if len(set(places)) < len(places) or not any(set(places) <= {*group, "sector"} for group in columns.LOCATION_KEYS):
-        places = ["location", *(f"location{k}" for k in range(2, len(places) + 1))][: len(places)]
+    are_distinct = len(set(places)) == len(places)
+    go_together = any(set(places) <= {*group, "sector"} for group in columns.LOCATION_KEYS)
+    if not (are_distinct and go_together):  # a reader could not group the rows by them again
+        places = ["location" if number == 1 else f"location{number}" for number in range(1, len(places) + 1)]
     return names[:rank] + places
 
 
 def location_keys(table: Table) -> list[str]:
     """The columns that tell the locations of a row-by-row table apart."""
-    groups = ([name for name in group if name in table] for group in columns.LOCATION_KEYS)
-    return next((group for group in groups if group), []) + ["sector"] * ("sector" in table)
+    sector = ["sector"] if "sector" in table else []
+    for group in columns.LOCATION_KEYS:
+        keys = [name for name in group if name in table]
+        if keys:
+            return keys + sector
+    return sector
 
 
 def location_columns(table: Table, rank: int = 1) -> dict[str, Array]:
@@ -54,7 +63,8 @@ def group_locations(table: Table, keys: Sequence[str]) -> tuple[Array, tuple[Axi
     axes = tuple(axis for axis in grid if axis)
     if len(axes) == len(grid) and count_of(axes) == len(distinct):
         return index.ravel(), axes
-    return np.argsort(np.argsort(first))[index.ravel()], (Axis(len(distinct), label="Location"),)
+    in_order_of_appearance = np.argsort(np.argsort(first))
+    return in_order_of_appearance[index.ravel()], (Axis(len(distinct), label="Location"),)
 
 
 def position_in_group(group: Array) -> Array:
@@ -87,14 +97,20 @@ def by_location(table: Table, label: str, what: str, ragged: bool = False) -> Ta
         return Table(table.columns, (Axis(1, 1.0, label=label), *table.axes), table.unit)
     if count_of(table.axes[1:]) > 1:
         return Table(table.columns, (replace(table.axes[0], label=label), *table.axes[1:]), table.unit)
+    return _grouped(table, label, what, ragged)
 
+
+def _grouped(table: Table, label: str, what: str, ragged: bool) -> Table:
+    """From a table whose rows all lie on its first axis."""
     flat = Table({name: values.ravel() for name, values in table.columns.items()}, unit=table.unit)
     keys = location_keys(flat)
     location, axes = group_locations(flat, keys)
     row_key = next((key for key in columns.ROW_KEYS if key in flat), None)
     if row_key:
         require(np.isfinite(flat[row_key]).all(), f"{what} has a row with no {row_key}; fill it in on every row")
-    row = np.unique(flat[row_key], return_inverse=True)[1] if row_key else position_in_group(location)
+        _, row = np.unique(flat[row_key], return_inverse=True)
+    else:
+        row = position_in_group(location)
     rows = Axis(int(row.max()) + 1, 1.0, label=label)
     cell = location * rows.n + row
     require(len(np.unique(cell)) == len(cell), f"{what} lists a {row_key} twice at one location; remove one")
@@ -102,7 +118,8 @@ def by_location(table: Table, label: str, what: str, ragged: bool = False) -> Ta
         ragged or len(cell) == rows.n * count_of(axes),
         f"{what} has {rows.n} rows at some locations and fewer at others (by {', '.join(keys)}); give each the same",
     )
-    on_axes = keys if axes != (Axis(count_of(axes), label="Location"),) else []
+    is_listed = axes == (Axis(count_of(axes), label="Location"),)
+    on_axes = [] if is_listed else keys
     return scattered(flat, cell, (rows, *(axes or table.axes[1:])), drop=[*on_axes, *columns.ROW_KEYS])
 
 
@@ -136,8 +153,7 @@ def _twins_on_axes(have: Sequence[Axis], want: Sequence[Axis]) -> Array | None:
     points = []
     for axis, partner in zip(have, partners, strict=True):
         other = want[partner]
-        are_lengths = units.is_length(other.unit) and units.is_length(axis.unit)
-        factor = units.length_factor(other.unit, axis.unit) if are_lengths else 1.0
+        factor = units.axis_factor(other.unit, axis.unit)
         points.append((other.values * factor).reshape([-1] + [1] * partner))
     nodes = nearest_nodes(have, points)
     return None if nodes is None else np.broadcast_to(nodes, shape_of(want)).ravel()
@@ -168,6 +184,7 @@ def _counted(axes: Sequence[Axis]) -> str:
 
 
 def take_locations(table: Table, index: Array | slice, axes: Sequence[Axis], rank: int = 1) -> Table:
+    """The locations of a table that have these numbers, on new location axes."""
     taken = {name: rows_of(table, name, rank=rank)[index] for name in table}
     return Table(taken, (*table.axes[:rank], *axes), table.unit)
 
@@ -181,8 +198,9 @@ def repeated(table: Table, copies: int) -> Table:
     """A one-location table at that many locations."""
     if copies == 1:
         return table
-    require(count_of(table.axes[1:]) == 1, "copies= needs a layer table with one location; remove it")
-    require_memory(8 * copies * table.shape[-1] * (len(table.columns) + 30), f"copies={copies}")
+    require(count_of(table.axes[1:]) == 1, "copies can be made only of a layer table with one location")
+    values = copies * table.shape[-1] * (len(table.columns) + _WORKING_COLUMNS)
+    require_memory(np.float64().itemsize * values, f"{copies} copies")
     return at_locations(table, [Axis(copies, label="Location")], "the table")
 
 
@@ -191,7 +209,8 @@ def describe_location(index: int, axes: Sequence[Axis]) -> str:
     if count_of(axes) == 1 and not any(axis.o for axis in axes):
         return ""
     position = np.unravel_index(index, [axis.n for axis in axes], order="F")
-    return " at " + ", ".join(f"{a.label or 'location'} {a.o + a.d * k:g}" for a, k in zip(axes, position, strict=True))
+    words = [f"{axis.label or 'location'} {axis.values[k]:g}" for axis, k in zip(axes, position, strict=True)]
+    return " at " + ", ".join(words)
 
 
 def joined(blocks: Sequence[Table], axes: Sequence[Axis]) -> Table:

@@ -32,7 +32,7 @@ class Places:
         names = axis_names((Axis(1, label="Row"), *self.axes))[1:]
         found = {}
         for position, (name, axis) in enumerate(zip(names, self.axes, strict=True)):
-            scale = units.length_factor(axis.unit, self.unit) if units.is_length(axis.unit) else 1.0
+            scale = units.axis_factor(axis.unit, self.unit)
             along_axis = scale * axis.values.reshape([-1] + [1] * position)
             found[name] = np.broadcast_to(along_axis, shape_of(self.axes)).ravel()
         found |= self.columns

@@ -7,6 +7,7 @@ from azaniso.io import session
 
 
 def _from_file(path: str) -> str | None:
+    """A line is `datapath=PREFIX`, or the same after the name of a host, which then comes first on that host."""
     try:
         with open(path, encoding="utf-8", errors="surrogateescape") as file:
             lines = [line.split() for line in file]
@@ -62,7 +63,8 @@ def stdout_path() -> str | None:
 
 def binary_for(header_path: str | None) -> str:
     """The binary file for a header, or one with a random name where the header's own is unknown or is taken."""
-    prefix, running = datapath(), session.current()
+    prefix = datapath()
+    running = session.current()
     if header_path is not None:
         # Two headers of one name in different folders must not share a binary, so it stays beside such a header.
         elsewhere = os.path.dirname(os.path.abspath(header_path)) != os.getcwd()

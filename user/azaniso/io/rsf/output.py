@@ -7,16 +7,26 @@ import re
 import stat
 import sys
 import time
-from typing import BinaryIO, Self
+from typing import BinaryIO, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from azaniso._version import VERSION
-from azaniso.data.axis import Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.data.errors import AzanisoError, require, require_choice
 from azaniso.io import session
 from azaniso.io.rsf import datapath, header
+
+_ASCII_PER_LINE = 8  # as Madagascar writes them
+
+
+class _Draft(NamedTuple):
+    """A file that is being written under a temporary name. A device or a named pipe has no other."""
+
+    file: BinaryIO
+    temporary: str
+    final: str
 
 
 class Destination:
@@ -26,7 +36,7 @@ class Destination:
         self._session = session.current()
         self.is_stdout = tag == "out"
         self.path = None if self.is_stdout else session.path_of(tag)
-        self._drafts: list[tuple[BinaryIO, str, str]] = []
+        self._drafts: list[_Draft] = []
         self._stream: BinaryIO | None = None
         self._closed = False
         if self.path is not None:
@@ -50,7 +60,7 @@ class Destination:
             file = open(temporary, "wb")  # noqa: SIM115 - closed by publish() or discard()
         except OSError as error:
             raise AzanisoError(f"cannot write {path}: {error.strerror}") from None
-        self._drafts.append((file, temporary, final))
+        self._drafts.append(_Draft(file, temporary, final))
         return file
 
     @property
@@ -62,11 +72,12 @@ class Destination:
 
     def finish(self) -> None:
         """Do all that can still fail, such as on a full disk."""
-        for file, _, _ in self._drafts:
-            if not file.closed:
-                file.flush()
+        for draft in self._drafts:
+            if not draft.file.closed:
+                draft.file.flush()
 
     def publish(self) -> None:
+        """Give the drafts their names: the samples first, and then the header that points to them."""
         if self._closed:
             return
         for file, temporary, final in reversed(self._drafts):
@@ -78,6 +89,7 @@ class Destination:
         self._closed = True
 
     def discard(self) -> None:
+        """Remove the drafts, and take back what has gone to standard output where that is a file."""
         if self._closed:
             return
         self._closed = True
@@ -116,15 +128,23 @@ class Destination:
 
 
 class Output(Destination):
-    """An RSF file or pipe. Set its header with `put` and `putaxis`, then `write` its samples in order, and `close`.
+    """An RSF file or pipe, written from front to back.
 
-    `tag` is "out" for standard output, a key of the command line that names the file, or a path. The header
-    continues that of standard input. The samples are native floats unless `settype` or `setform` says otherwise.
+    Set its header with `put` and `putaxis`, then `write` its samples in order, and `close` it. The header continues
+    that of standard input. The samples are native floats unless `settype` or `setform` says otherwise.
+
+    Parameters
+    ----------
+    tag : str or path, default "out"
+        "out" for standard output, a key of the command line that names the file, or a path.
+    packed : bool, default False
+        Put the samples after the header, in one file, as always happens in a pipe.
     """
 
     def __init__(self, tag: str | os.PathLike[str] = "out", packed: bool = False) -> None:
         super().__init__(tag)
-        self.form, self.type = "native", "float"
+        self.form = "native"
+        self.type = "float"
         self._packed = packed
         self._values: dict[str, object] = {}
         self._samples: BinaryIO | None = None
@@ -136,19 +156,23 @@ class Output(Destination):
         return self._samples is not None
 
     def put(self, key: str, value: object) -> None:
+        """Set one key of the header."""
         require(self._samples is None, f"{key}= comes after the first samples; set the whole header before writing")
         self._values[key] = value
 
     def putaxis(self, axis: Axis, number: int) -> None:
+        """Set axis `number`, from 1."""
         require(1 <= number <= header.MAX_AXES, f"RSF has axes 1 to {header.MAX_AXES}, not {number}")
         for key in ("n", "o", "d", "label", "unit"):
             self.put(f"{key}{number}", getattr(axis, key))
 
     def settype(self, kind: str) -> None:
+        """Set the type of the samples, such as "float", "int" or "complex"."""
         require_choice("type", kind, *header.TYPES)
         self.type = kind
 
     def setform(self, form: str) -> None:
+        """Set their form: "native", "xdr" or "ascii"."""
         require_choice("form", form, *header.FORMS)
         self.form = form
 
@@ -167,9 +191,12 @@ class Output(Destination):
         require(
             not named or session.identity(named) != session.identity(1), f"out={named} is the header; name another file"
         )
-        return None if named == "stdout" else named or datapath.binary_for(datapath.stdout_name())
+        if named == "stdout":
+            return None
+        return named or datapath.binary_for(datapath.stdout_name())
 
     def _begin(self) -> BinaryIO:
+        """Settle the header, and open the stream for the samples. A separate header is held back until they are whole."""
         require(not (self.is_stdout and self.stream.isatty()), "the output is binary; send it to a file or a pipe")
         binary = self._binary_path()
         require(not binary or not re.search(r'["\x00-\x1f]', binary), f"a header cannot name {binary!r}; rename it")
@@ -205,8 +232,7 @@ class Output(Destination):
             self._written <= self._expected, f"the output gets more than the {self._expected} samples in its header"
         )
         if self.form == "ascii":
-            words = [f"{z.real!s} {z.imag!s}i" for z in samples] if self.type == "complex" else list(map(str, samples))
-            self._samples.write("".join(" ".join(words[k : k + 8]) + "\n" for k in range(0, len(words), 8)).encode())
+            self._samples.write(_as_ascii(samples))
         else:
             self._samples.write(samples.view(np.uint8).data)
 
@@ -227,3 +253,12 @@ class Output(Destination):
             self.stream.write(self._held_header)
             self._held_header = b""
             super().publish()
+
+
+def _as_ascii(samples: Array) -> bytes:
+    if np.iscomplexobj(samples):
+        words = [f"{sample.real!s} {sample.imag!s}i" for sample in samples]
+    else:
+        words = [str(sample) for sample in samples]
+    lines = [words[first : first + _ASCII_PER_LINE] for first in range(0, len(words), _ASCII_PER_LINE)]
+    return "".join(" ".join(line) + "\n" for line in lines).encode()

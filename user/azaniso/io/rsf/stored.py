@@ -10,8 +10,11 @@ from azaniso.data.axis import Array
 from azaniso.data.errors import AzanisoError, require
 from azaniso.execution.machine import require_memory
 
+_MOST_BYTES_IN_ONE_READ = 1 << 30  # systems refuse or cut a read of 2 GB
+
 
 def stamp_of(status: os.stat_result) -> tuple[int, int]:
+    """What tells a file from another of the same name."""
     return status.st_size, status.st_mtime_ns
 
 
@@ -56,14 +59,13 @@ class Stored:
         descriptor = self._open() if self.descriptor is None else self.descriptor
         try:
             for first, end in consecutive(numbers):
-                rest, at = (
-                    traces[first:end].reshape(-1).view(np.uint8),
-                    self.start + int(numbers[first]) * traces[0].nbytes,
-                )
-                while len(rest):
-                    done = os.preadv(descriptor, [rest[: 1 << 30].data], at)
+                unfilled = traces[first:end].reshape(-1).view(np.uint8)
+                offset = self.start + int(numbers[first]) * traces[0].nbytes
+                while len(unfilled):
+                    done = os.preadv(descriptor, [unfilled[:_MOST_BYTES_IN_ONE_READ].data], offset)
                     require(done, f"{self.path} was cut while it was being read")
-                    rest, at = rest[done:], at + done
+                    unfilled = unfilled[done:]
+                    offset += done
         finally:
             if self.descriptor is None:
                 os.close(descriptor)

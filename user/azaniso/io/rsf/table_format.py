@@ -1,6 +1,7 @@
 """A table as an RSF file: axis 1 holds the columns that `fields=` names."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +23,13 @@ def is_table(source: Input) -> bool:
     return not source._is_rsf or bool(source.string("fields"))
 
 
-def encode(table: Table) -> tuple[dict[str, object], Axis, Array]:
-    """The header keys, axis 1 and the samples."""
+class Encoded(NamedTuple):
+    keys: dict[str, object]  # of the header
+    column_axis: Axis
+    samples: Array
+
+
+def encode(table: Table) -> Encoded:
     stored = dict(table.columns)
     for name in _TWO_FLOATS:
         if name in table:
@@ -31,11 +37,11 @@ def encode(table: Table) -> tuple[dict[str, object], Axis, Array]:
     fields = ",".join(stored)
     require(all(name and not set(name) & set(', "') for name in stored), "a column name has a comma, space or quote")
     require(len(fields) < _LINE, f"the column names take {len(fields)} characters, and a header holds {_LINE}")
-    keys = {"fields": fields, "table_version": VERSION, "length_unit": table.unit}
+    keys: dict[str, object] = {"fields": fields, "table_version": VERSION, "length_unit": table.unit}
     samples = np.empty((*table.shape, len(stored)), dtype=np.float32)
     for k, values in enumerate(stored.values()):
         samples[..., k] = values
-    return keys, Axis(len(stored), label=_LABEL), samples
+    return Encoded(keys, Axis(len(stored), label=_LABEL), samples)
 
 
 def field_names(source: Input) -> list[str]:
@@ -43,7 +49,8 @@ def field_names(source: Input) -> list[str]:
     names = [columns.canonical(name) for name in (source.string("fields") or "").split(",")]
     require(names != [""], f"{source.name} is not a table: its header has no fields=; name its columns with sfput")
     require(len(set(names)) == len(names), f"{source.name} names a column twice in fields=; correct it")
-    version, axis = source.int("table_version"), source.axis(1)
+    version = source.int("table_version")
+    axis = source.axis(1)
     require((version or 0) <= VERSION, f"{source.name} is a table of version {version}; upgrade azaniso to read it")
     if not version:
         require(axis.n == len(names), f"{source.name} has n1={axis.n} and {len(names)} names in fields=; correct one")

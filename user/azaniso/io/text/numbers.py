@@ -9,11 +9,14 @@ from azaniso.data.axis import Array
 from azaniso.data.errors import AzanisoError
 
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
+# With any separators, an exponent (Fortran's d too), a sign of percent or degrees, and a spreadsheet's leading quote.
 _NUMBER = re.compile(r"'?[+-]?(?:inf|(?:[0-9][0-9.,' ]*|[.,][0-9]+)(?:[ed][+-]?[0-9]+)?) ?[%°]?", re.IGNORECASE)
+# Whole numbers whose digits are in threes, by the mark between them.
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+") for mark in ".,' "}
 
 
 def is_number(cell: str) -> bool:
+    """A space in it may only set off thousands; else the cell is two numbers."""
     return bool(_NUMBER.fullmatch(cell)) and not re.search(r"[0-9] +(?![0-9]{3}(?![0-9]))[0-9]", cell)
 
 
@@ -34,20 +37,24 @@ def _own_mark(cell: str) -> str | None:
     if not marks:
         return None
     if len(marks) > 1:
-        return marks[-1] if marks[0] != marks[-1] else ".,".replace(marks[0], "")
+        if marks[0] != marks[-1]:
+            return marks[-1]
+        return "," if marks[0] == "." else "."  # a mark that is repeated sets off thousands
     return None if _GROUPED[marks[0]].fullmatch(cell) else marks[0]
 
 
 def _value(cell: str, mark: str) -> float:
     if not _NUMBER.fullmatch(cell):
         raise ValueError(cell)
-    whole, point, fraction = cell.lower().lstrip("'").rstrip("%° ").replace("d", "e").partition(mark)
+    bare = cell.lower().lstrip("'").rstrip("%° ").replace("d", "e")
+    whole, point, fraction = bare.partition(mark)
     for separator, grouped in _GROUPED.items():
         if separator in whole:
             if not grouped.fullmatch(whole):
                 raise ValueError(cell)
             whole = whole.replace(separator, "")
-    return float(whole + ("." if point else "") + fraction) / (100 if cell.endswith("%") else 1)
+    value = float(f"{whole}.{fraction}" if point else whole)
+    return value / 100 if cell.endswith("%") else value
 
 
 def _file_mark(cells: Mapping[str, Sequence[str]], delimiter: str) -> str | None:
@@ -64,6 +71,7 @@ def _file_mark(cells: Mapping[str, Sequence[str]], delimiter: str) -> str | None
 def parse_columns(
     cells: Mapping[str, Sequence[str]], delimiter: str, lines: Sequence[int], what: str
 ) -> dict[str, Array]:
+    """The cells of each column as numbers. `lines` has the line of each row, for messages."""
     file_mark = _file_mark(cells, delimiter)
 
     def parse(cell: str, name: str, line: int) -> float:
@@ -80,10 +88,18 @@ def parse_columns(
 
     values = {}
     for name, column in cells.items():
-        try:
-            if file_mark != "." or any("_" in cell for cell in column):
-                raise ValueError
-            values[name] = np.array([float(cell) for cell in column])
-        except ValueError:
-            values[name] = np.array([parse(cell, name, line) for cell, line in zip(column, lines, strict=True)])
+        plain = _plain_numbers(column) if file_mark == "." else None
+        if plain is None:
+            plain = [parse(cell, name, line) for cell, line in zip(column, lines, strict=True)]
+        values[name] = np.array(plain)
     return values
+
+
+def _plain_numbers(column: Sequence[str]) -> list[float] | None:
+    """The quick way, for a column that Python can read as it is; None for any other."""
+    if any("_" in cell for cell in column):  # which Python would take for a separator
+        return None
+    try:
+        return [float(cell) for cell in column]
+    except ValueError:
+        return None

@@ -5,6 +5,7 @@ import csv
 import re
 import unicodedata
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,15 +27,26 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\ufeff\u200b\u200e\u200f\x1a", "")
     | {"\u2019": "'", "\u2018": "'"}
 )
-_WIDE_GAP, _ANY_GAP = "  ", " "
+_ANY_GAP = " "
+_WIDE_GAP = "  "  # two spaces or more, between names that have single ones in them
 _DELIMITERS = ("\t", ";", ",", "|", _ANY_GAP, _WIDE_GAP)
 _NAME_AND_UNIT = re.compile(r"(.*?)\s*[(\[]\s*(.*?)\s*[)\]]\s*")
+# A line that only rules off others, or holds empty cells, or fences code in Markdown.
 _RULE = re.compile(r"[\s\-=_+|:]*[-=_]{3}[\s\-=_+|:]*|[\s,;|\"]*|```\w*")
-_HEADER_WITHIN = 100
+_HEADER_WITHIN = 100  # lines of titles and notes that are searched for the header
+_SPREADSHEET_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # of .xlsx and .ods, and of .xls
+_BYTES_TO_GUESS_BY = 200
+
+
+class _Line(NamedTuple):
+    number: int  # in the file, from 1
+    text: str
 
 
 @dataclass(frozen=True)
 class _Layout:
+    """`line` and `first_row` count the lines that are not rules."""
+
     line: int
     delimiter: str
     names: list[str]
@@ -44,10 +56,11 @@ class _Layout:
 
 def decode(raw: bytes, what: str) -> str:
     """Text from UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or else from the Windows code page."""
-    require(not raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")), f"{what} is a spreadsheet; save it as CSV")
+    require(not raw.startswith(_SPREADSHEET_SIGNATURES), f"{what} is a spreadsheet; save it as CSV")
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
-    if encoding is None and raw[:200].count(0) > len(raw[:200]) // 4:
-        encoding = "utf-16-le" if raw[1:200:2].count(0) > raw[:200:2].count(0) else "utf-16-be"
+    start = raw[:_BYTES_TO_GUESS_BY]
+    if encoding is None and start.count(0) > len(start) // 4:  # in UTF-16, every other byte of plain text is zero
+        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         text = raw.decode(encoding or "utf-8")
     except UnicodeDecodeError:
@@ -77,11 +90,13 @@ def _is_unit(text: str) -> bool:
 
 
 def _name_and_unit(cell: str) -> tuple[str, str]:
+    """From a heading such as "vp0 (m/s)", "vp0 in m/s" or "vp0_m_s"."""
     if bracketed := _NAME_AND_UNIT.fullmatch(cell):
-        name, unit = columns.canonical(bracketed[1]), bracketed[2]
-        return name, "" if unit == "-" else unit
+        name, unit = bracketed.groups()
+        return columns.canonical(name), "" if unit == "-" else unit
     for gap in re.finditer(r"\s+in\s+|[\s_,/]+", cell):
-        name, unit = columns.canonical(cell[: gap.start()]), cell[gap.end() :].replace("_", "/")
+        name = columns.canonical(cell[: gap.start()])
+        unit = cell[gap.end() :].replace("_", "/")
         if columns.is_known(name) and _is_unit(unit):
             return name, unit
     return columns.canonical(cell), ""
@@ -92,30 +107,34 @@ def _is_comment(line: str) -> bool:
     return line.lstrip(' "').startswith(("#", "//")) and not re.match(r'[ "]*#(N/A|NV|[^\s,;]+[!?]|#+ *[,;\t])', line)
 
 
-def _layout_at(lines: list[tuple[int, str]], index: int, delimiter: str) -> _Layout | None:
+def _layout_at(lines: list[_Line], index: int, delimiter: str) -> _Layout | None:
     """The layout if this line, split this way, is a header with numbers below it."""
-    cells = _cells(re.sub(r"^\s*(#+|//)\s*", "", lines[index][1], count=1), delimiter)
+    cells = _cells(re.sub(r"^\s*(#+|//)\s*", "", lines[index].text, count=1), delimiter)
     if any(text_numbers.is_number(cell) for cell in cells):
         return None
-    names, stated = (list(part) for part in zip(*map(_name_and_unit, cells or [""]), strict=True))
+    headings = [_name_and_unit(cell) for cell in cells or [""]]
+    names = [name for name, _ in headings]
+    stated = [unit for _, unit in headings]
     for below in range(index + 1, len(lines)):
-        if _is_comment(lines[below][1]):
+        if _is_comment(lines[below].text):
             continue
-        row = _cells(lines[below][1], delimiter)
+        row = _cells(lines[below].text, delimiter)
         if any(text_numbers.is_number(cell) for cell in row):
             return _Layout(index, delimiter, names, stated, below)
+        # Between the names and the numbers, only a row of units may stand.
         bare = [cell.strip("()[]") for cell in row]
         if len(row) != len(cells) or not (any(map(_is_unit, bare)) or set(bare) <= {"-", ""}):
             return None
-        stated = [old or ("" if new == "-" else new) for old, new in zip(stated, bare, strict=True)]
+        below_names = ["" if unit == "-" else unit for unit in bare]
+        stated = [old or new for old, new in zip(stated, below_names, strict=True)]
     return None
 
 
-def _find_layout(lines: list[tuple[int, str]], what: str) -> _Layout:
+def _find_layout(lines: list[_Line], what: str) -> _Layout:
     """The header is the line with the most known names; titles and notes above it have fewer."""
 
     def merit(layout: _Layout) -> tuple[int, bool, int]:
-        width = len(_cells(lines[layout.first_row][1], layout.delimiter))
+        width = len(_cells(lines[layout.first_row].text, layout.delimiter))
         return sum(map(columns.is_known, layout.names)), width == len(layout.names), sum(map(bool, layout.names))
 
     found = [
@@ -128,13 +147,17 @@ def _find_layout(lines: list[tuple[int, str]], what: str) -> _Layout:
     return max(found, key=merit)
 
 
-def _rows(lines: list[tuple[int, str]], layout: _Layout, what: str) -> tuple[list[int], list[list[str]]]:
+def _rows(lines: list[_Line], layout: _Layout, what: str) -> tuple[list[int], list[list[str]]]:
+    """The line number and the cells of each row. Comments and repeats of the header are left out."""
     width = max(k for k, name in enumerate(layout.names, 1) if name or k == 1)
-    numbers, rows = [], []
+    numbers = []
+    rows = []
     for number, line in lines[layout.first_row :]:
-        if _is_comment(line) or line == lines[layout.line][1]:
+        if _is_comment(line) or line == lines[layout.line].text:
             continue
-        cells = _cells(re.sub(r"\s+#\s.*", "", line) if "#" in line and '"' not in line else line, layout.delimiter)
+        if "#" in line and '"' not in line:
+            line = re.sub(r"\s+#\s.*", "", line)  # a comment at its end
+        cells = _cells(line, layout.delimiter)
         if len(cells) < width or any(cells[len(layout.names) :]):
             hint = "with decimal commas, separate the columns by semicolons"
             raise AzanisoError(
@@ -146,13 +169,8 @@ def _rows(lines: list[tuple[int, str]], layout: _Layout, what: str) -> tuple[lis
     return numbers, rows
 
 
-def parse_table(raw: bytes, what: str) -> Table:
-    """The numeric columns of a text table, in seconds, degrees and one unit of length."""
-    text = re.split(r"\r\n|\r|\n", decode(raw, what))
-    lines = [(number, line) for number, line in enumerate(text, 1) if not _RULE.fullmatch(line)]
-    layout = _find_layout(lines, what)
-    numbers, rows = _rows(lines, layout, what)
-
+def _numeric_columns(layout: _Layout, numbers: list[int], rows: list[list[str]], what: str) -> dict[str, Array]:
+    """In the order of the file. Layers or horizons that go by names are numbered, and columns of notes left out."""
     cells: dict[str, tuple[str, ...]] = {}
     values: dict[str, Array] = {}
     for name, column in zip(layout.names, zip(*rows, strict=True), strict=False):
@@ -161,15 +179,27 @@ def parse_table(raw: bytes, what: str) -> Table:
             ordinal = {label: k for k, label in enumerate(dict.fromkeys(column), 1)}
             values[name] = np.array([ordinal[label] for label in column], dtype=float)
         elif name and (columns.is_known(name) or text_numbers.is_numeric(column)):
-            cells[name], values[name] = column, np.empty(0)
+            cells[name] = column
+            values[name] = np.empty(0)  # keeps its place; all are parsed together, as they share a decimal mark
         elif name and any(map(text_numbers.is_number, column)):
             row = next(k for k, cell in enumerate(column) if not text_numbers.is_numeric(("0", cell)))
             warn(f'{what}: column {name} was left out, since "{column[row]}" on line {numbers[row]} is not a number')
     require(values, f"{what} has no column of numbers")
     values.update(text_numbers.parse_columns(cells, layout.delimiter, numbers, what))
+    return values
+
+
+def parse_table(raw: bytes, what: str) -> Table:
+    """The numeric columns of a text table, in seconds, degrees and one unit of length."""
+    text = re.split(r"\r\n|\r|\n", decode(raw, what))
+    lines = [_Line(number, line) for number, line in enumerate(text, 1) if not _RULE.fullmatch(line)]
+    layout = _find_layout(lines, what)
+    numbers, rows = _rows(lines, layout, what)
+    values = _numeric_columns(layout, numbers, rows, what)
 
     stated = dict(zip(layout.names, layout.units, strict=True))
     # Map coordinates are often in metres beside a model in km, so they have the last word.
     ranked = sorted(values, key=lambda name: name in columns.LOCATION_COLUMNS)
     unit = next(filter(units.is_length, (columns.length_unit(name, stated[name]) for name in ranked)), "")
-    return Table({name: v * columns.conversion(name, stated[name], unit) for name, v in values.items()}, unit=unit)
+    converted = {name: column * columns.conversion(name, stated[name], unit) for name, column in values.items()}
+    return Table(converted, unit=unit)
