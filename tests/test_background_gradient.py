@@ -130,7 +130,9 @@ def test_the_grid_keeps_its_own_vp0_and_its_own_values_below_the_layers():
         along_a_line(delta1=[0.06, 0.1], vs0=LAYERS["vp0"] / 2).to_unit("km"), background=background
     )
     z = LINE.axes[0].values
-    assert grid.axes == LINE.axes and (grid["vp0"] == LINE.data).all() and (grid["tilt"] == 3).all()
+    assert grid.axes == LINE.axes
+    assert (grid["vp0"] == LINE.data).all()
+    assert (grid["tilt"] == 3).all()
     expected = np.interp(z, [580, 620, 1180, 1220], [0.06, 0.1, 0.1, 0.02])  # a node on a base is half of each
     np.testing.assert_allclose(grid["delta1"], np.broadcast_to(expected, grid.shape), atol=1e-12)
     np.testing.assert_allclose(grid["vs0"][:, z < 1200], LINE.data[:, z < 1200] / 2)
@@ -188,4 +190,5 @@ def test_sfazmigrate_flattens_the_gathers_with_the_grid_from_sfazgrid(sh):
         imaged = az.read(sh / "g.rsf")
         oblique = imaged.data[..., 1:, :]  # lines 180 m apart record too few traces at normal incidence
         errors[model] = np.abs(peak_depths(oblique, imaged.axes[0], 1200) - 1200).max()
-    assert errors["model"] < 2.5 and errors["velocity"] > 15  # half a sample, against three or more
+    assert errors["model"] < 2.5
+    assert errors["velocity"] > 15  # half a sample, against three or more

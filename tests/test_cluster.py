@@ -70,7 +70,8 @@ def test_a_worker_is_killed_in_mid_run_and_the_result_is_the_serial_one(job, clu
     assert run.poll() is None
     errors = run.communicate()[1]
     assert run.returncode == 0, errors
-    assert same(job, "serial.rsf", "spread.rsf") and victim not in cluster.nthreads()
+    assert same(job, "serial.rsf", "spread.rsf")
+    assert victim not in cluster.nthreads()
 
 
 def test_each_kind_of_program_gives_the_serial_result(job, cluster):
@@ -99,7 +100,8 @@ def test_workers_read_their_own_slices(job):
     with az.rsf.Input(job / "gathers.rsf") as source:
         gathers = survey.gathers_of(source, 3)
         task = pickle.dumps(gathers.reader(range(7, 9)))
-        assert len(task) < 2000 and np.array_equal(pickle.loads(task)().data, source.read()[7:9])
+        assert len(task) < 2000
+        assert np.array_equal(pickle.loads(task)().data, source.read()[7:9])
 
 
 def test_errors_on_a_worker_and_of_the_address_are_one_line(job, cluster):
@@ -115,7 +117,8 @@ def test_a_killed_run_resumes_without_redoing_its_blocks(job):
     run.communicate()
     job.refuses("sfaztable <resumed.rsf", "is empty")
     assert "went on from the checkpoint" in job(line).stderr
-    assert same(job, "serial.rsf", "resumed.rsf") and not (job / "kept").exists()
+    assert same(job, "serial.rsf", "resumed.rsf")
+    assert not (job / "kept").exists()
 
 
 CALLS = []
@@ -135,14 +138,16 @@ def test_only_finished_and_sound_tasks_are_recalled(tmp_path):
     CALLS.clear()
     with az.running_on(checkpoint=tmp_path):
         assert list(tasks.task_map(squared, range(5), 5, threads=False)) == [0, 1, 4, 9, 16]
-    assert len(CALLS) == 3 and CALLS[1:] == [3, 4]
+    assert len(CALLS) == 3
+    assert CALLS[1:] == [3, 4]
 
 
 def test_progress_shows_on_a_terminal(job):
     leader, follower = pty.openpty()
     termios.tcsetwinsize(follower, (24, 100))
     run = started(job, "sfazpick <gathers.rsf depths=1,2,3 >shown.rsf", stderr=follower)
-    assert run.wait() == 0 and b" blocks" in os.read(leader, 1 << 16)
+    assert run.wait() == 0
+    assert b" blocks" in os.read(leader, 1 << 16)
 
 
 def test_layers_under_a_gridded_velocity_are_the_serial_ones(sh, cluster):

@@ -30,7 +30,8 @@ def test_a_full_disk_leaves_the_old_samples_and_nothing_that_looks_whole(sh):
     before = az.read(sh / "kept.rsf").data
     for line in (f"{LONG} >out.rsf", f"{LONG} out=stdout >out.rsf"):
         sh.refuses(f"ulimit -f 20000; {line}", "File too large")
-        assert (sh / "out.rsf").stat().st_size == 0 and np.array_equal(az.read(sh / "kept.rsf").data, before)
+        assert (sh / "out.rsf").stat().st_size == 0
+        assert np.array_equal(az.read(sh / "kept.rsf").data, before)
     assert not list(sh.folder.glob("*.part"))
     if os.path.exists("/dev/full"):
         sh.refuses("sfaztable <layers.csv >/dev/full", "No space left")
@@ -51,9 +52,8 @@ def test_a_signal_leaves_no_output_that_passes_for_whole(sh, number):
     run.send_signal(number)
     errors = run.communicate()[1]
     sh.refuses("sfaztable <out.rsf", "is empty")
-    assert run.returncode != 0 and (
-        number == signal.SIGKILL or (errors == "sfazcmp: interrupted\n" and names(sh) == ["layers.csv", "out.rsf"])
-    )
+    assert run.returncode != 0
+    assert number == signal.SIGKILL or (errors == "sfazcmp: interrupted\n" and names(sh) == ["layers.csv", "out.rsf"])
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,9 @@ def test_too_much_is_refused_under_a_memory_cap(sh, line, words):
         + bytes(64)
     )
     done = sh.run(f"ulimit -v 4000000; {line} >out.rsf", OMP_NUM_THREADS="2")
-    assert done.returncode == 1 and words in done.stderr and "Traceback" not in done.stderr, done.stderr
+    assert done.returncode == 1, done.stderr
+    assert words in done.stderr, done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
 
 
 def test_text_stays_text_in_headers_plots_html_and_csv(sh):
@@ -87,7 +89,8 @@ def test_text_stays_text_in_headers_plots_html_and_csv(sh):
     assert "<script>" not in (sh / "odd.svg").read_text()
     table = az.Table({NASTY: [1.0]})
     az.write(sh / "odd.csv", table)
-    assert "<script>" not in table._repr_html_() and set((sh / "odd.csv").read_text()).isdisjoint("=$|<")
+    assert "<script>" not in table._repr_html_()
+    assert set((sh / "odd.csv").read_text()).isdisjoint("=$|<")
 
 
 def test_a_flow_in_a_folder_with_a_hostile_name_runs_nothing(sh):
@@ -98,7 +101,8 @@ def test_a_flow_in_a_folder_with_a_hostile_name_runs_nothing(sh):
         'from azaniso.proj import *\nFlow("sub/t", "layers.csv", "aztable rsf=y")\nResult("t", "sub/t", \'azplot title="a | azdix"\')\nEnd()\n'
     )
     assert 'title="a | azdix"' in Shell(folder)("scons -Q", DATAPATH=f"{sh.folder}/data/").stdout
-    assert (folder / "Fig/t.png").exists() and not list(sh.folder.rglob("owned"))
+    assert (folder / "Fig/t.png").exists()
+    assert not list(sh.folder.rglob("owned"))
 
 
 def test_two_processes_fill_one_cache_at_once_and_the_package_is_never_written(sh):
@@ -110,7 +114,8 @@ def test_two_processes_fill_one_cache_at_once_and_the_package_is_never_written(s
     sh(f"{line} >a.rsf & first=$!; {line} >b.rsf; wait $first", **env)
     stamps = {path: path.stat().st_mtime_ns for path in (sh / "cache").rglob("*.nbc")}
     sh(f"{line} >c.rsf", **env)
-    assert stamps and stamps == {path: path.stat().st_mtime_ns for path in (sh / "cache").rglob("*.nbc")}
+    assert stamps
+    assert stamps == {path: path.stat().st_mtime_ns for path in (sh / "cache").rglob("*.nbc")}
     assert sorted((sh / "site").rglob("*")) == before
     assert all(np.array_equal(az.read(sh / "a.rsf").data, az.read(sh / name).data) for name in ("b.rsf", "c.rsf"))
     sh(f"{line} >d.rsf", **env | {"NUMBA_CACHE_DIR": str(sh / "layers.csv/not a folder")})

@@ -18,7 +18,8 @@ End()
 def test_a_flow_builds_rebuilds_and_cleans(sh):
     (sh / "SConstruct").write_text(FLOW)
     (sh / "layers.csv").write_text("thickness,vp0\n1,2\n")
-    assert sh("scons -Q").stdout.count("sfaz") == 5 and (sh / "Fig/layers.svg").exists()
+    assert sh("scons -Q").stdout.count("sfaz") == 5
+    assert (sh / "Fig/layers.svg").exists()
     assert "sfaz" not in sh("scons -Q").stdout
     (sh / "layers.csv").write_text("thickness,vp0\n1,4\n")
     sh("scons -Q")
@@ -34,10 +35,13 @@ def test_the_main_job_ends_with_its_tables_and_figures(sh):
     for name in ("SConstruct", "SConscript"):
         shutil.copy(ROOT / name, sh.folder)
     printed = sh("scons -Q").stdout
-    assert "v4bar" in printed and "delta2" in printed and "bedded/Fig/reservoir.png" in printed
+    assert "v4bar" in printed
+    assert "delta2" in printed
+    assert "bedded/Fig/reservoir.png" in printed
     assert sh("cd book/azaniso/bedded; scons -Q test").stdout.count("ok  ") == 5
     assert (sh / "book/azaniso/bedded/Fig/reservoir.png").read_bytes().startswith(b"\x89PNG")
     rows = list(csv.DictReader((sh / "book/azaniso/eightpar/Tab/layers.csv").read_text().splitlines()))
-    assert len(rows) == 3 and all(abs(float(row["azimuth_error"])) < 1.5 for row in rows)
+    assert len(rows) == 3
+    assert all(abs(float(row["azimuth_error"])) < 1.5 for row in rows)
     figures = {path.stem for path in (sh / "book/azaniso/eightpar/Fig").glob("*.png")}
     assert figures >= {"spiral", "velocities", "harmonics", "flat", "map"}

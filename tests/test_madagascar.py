@@ -74,7 +74,8 @@ def test_plain_rsf_proj_calls_the_programs_and_rebuilds_when_one_changes(mada, r
     (mada / "SConstruct").write_text(
         'from rsf.proj import *\nFlow("truth", "layers.csv", "azeffective method=exact | window n2=2")\nEnd()\n'
     )
-    assert f"{root}/bin/sfazeffective" in mada("scons -Q").stdout and az.read(mada / "truth.rsf").shape == (2,)
+    assert f"{root}/bin/sfazeffective" in mada("scons -Q").stdout
+    assert az.read(mada / "truth.rsf").shape == (2,)
     assert "sfazeffective" not in mada("scons -Q").stdout
     with open(root / "bin/sfazeffective", "a") as launcher:
         launcher.write("# another release\n")
@@ -88,9 +89,8 @@ def test_pipes_to_and_from_madagascar(mada):
     )
     mada(f"<picks.rsf sfazeffective {BG} >effective.rsf; <gather.rsf sfwindow n3=1 | sfgrey >gather.vpl")
     whole = az.read(mada / "effective.rsf")
-    assert (
-        np.allclose(whole["v2h"], [3.2031, 3.2705, 3.2017], rtol=2e-3) and (mada / "gather.vpl").stat().st_size > 1000
-    )
+    assert np.allclose(whole["v2h"], [3.2031, 3.2705, 3.2017], rtol=2e-3)
+    assert (mada / "gather.vpl").stat().st_size > 1000
     for cut in ("f1=1 n1=3", "j1=2", "f1=2 n1=1 squeeze=n", "f2=1 n2=1", "n3=1"):
         mada(f"<effective.rsf sfwindow {cut} | sfaztable rsf=y >cut.rsf")
         part = az.read(mada / "cut.rsf")
@@ -103,10 +103,8 @@ def test_sfnmo3_flattens_with_our_ellipses(mada):
     (mada / "one.csv").write_text("thickness,vp0,delta1,eps1,azimuth\n1,2.5,0.15,0.15,30\n")
     mada("<one.csv sfazcmp nx=15 dx=0.15 ox=-1.05 ny=15 >cmp.rsf; <cmp.rsf sfazvvaz times=0.8 nmo3=w.rsf >fit.rsf")
     mada("<cmp.rsf sfnmo3 velocity=w.rsf half=n >flat.rsf")
-    assert (
-        np.ptp(az.read(mada / "cmp.rsf").data.argmax(axis=-1)) > 30
-        and np.ptp(az.read(mada / "flat.rsf").data.argmax(axis=-1)) <= 1
-    )
+    assert np.ptp(az.read(mada / "cmp.rsf").data.argmax(axis=-1)) > 30
+    assert np.ptp(az.read(mada / "flat.rsf").data.argmax(axis=-1)) <= 1
 
 
 def test_the_one_way_operator_runs_under_sfdottest_and_sfconjgrad(mada):
@@ -119,7 +117,8 @@ def test_the_one_way_operator_runs_under_sfdottest_and_sfconjgrad(mada):
         float(x)
         for x in re.findall(r"=\s*(\S+)", mada(f"sfdottest sfazoneway {options} mod=model.rsf dat=data.rsf").stderr)
     ]
-    assert len(products) == 2 and products[0] == pytest.approx(products[1], rel=1e-3)
+    assert len(products) == 2
+    assert products[0] == pytest.approx(products[1], rel=1e-3)
     mada(
         f"<data.rsf sfconjgrad sfazoneway {options} mod=model.rsf dat=data.rsf niter=3 | sfazoneway {options} dat=data.rsf >fit.rsf"
     )
@@ -159,9 +158,8 @@ def test_a_book_flow_has_the_same_numbers_with_and_without_rsf_proj(mada):
         "rsf.proj" in mada("cd with; scons -Q -f <(echo 'from azaniso.proj import *; print(Flow.__module__)')").stdout
     )
     tables = sorted((mada / "with/Tab").glob("*.csv"))
-    assert len(tables) > 5 and all(
-        path.read_bytes() == (mada / "without/Tab" / path.name).read_bytes() for path in tables
-    )
+    assert len(tables) > 5
+    assert all(path.read_bytes() == (mada / "without/Tab" / path.name).read_bytes() for path in tables)
 
 
 def test_split_gives_the_serial_result(mada):
@@ -174,7 +172,8 @@ End()
 """)
     assert mada("scons -Q -j2").stdout.count("sfazpick") == 3
     whole, parts = (az.read(mada / name) for name in ("whole.rsf", "parts.rsf"))
-    assert whole.axes == parts.axes and np.array_equal(whole["depth"], parts["depth"], equal_nan=True)
+    assert whole.axes == parts.axes
+    assert np.array_equal(whole["depth"], parts["depth"], equal_nan=True)
 
 
 def test_the_user_folder_builds_as_madagascars_scons_calls_it(mada, root):
@@ -202,7 +201,8 @@ Alias("install", "root")
 def test_uninstalling_leaves_a_working_madagascar(mada, root, tmp_path):
     shutil.copytree(root, copy := tmp_path / "copy", symlinks=True)
     mada(f"{sys.executable} -m azaniso uninstall {copy}", PYTHONPATH="")
-    assert not list(copy.rglob("*azaniso*.py")) and not list(copy.glob("bin/sfazp*"))
+    assert not list(copy.rglob("*azaniso*.py"))
+    assert not list(copy.glob("bin/sfazp*"))
     mada(
         "python -c 'import rsf.prog, rsf.doc; assert \"sfazpick\" not in rsf.doc.progs'",
         PYTHONPATH=str(next(copy.glob("lib*/python*/*-packages"))),

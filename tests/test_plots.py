@@ -21,7 +21,8 @@ def test_picks_lie_on_the_events_of_the_gather():
         assert (
             image[np.rint(line.get_ydata() / gather.axes[0].d).astype(int), line.get_xdata().astype(int)] > 0.9
         ).all()
-    assert len(axes.lines) == 3 and drawn(picks)[0].name == "polar"
+    assert len(axes.lines) == 3
+    assert drawn(picks)[0].name == "polar"
 
 
 def test_velocity_curves_are_slowest_at_psi2l():
@@ -49,7 +50,8 @@ def test_the_reliable_gather_is_drawn_beside_the_unreliable_one(sh):
     fitted = az.fit_effective(picks, background)
     figure = az.plot(gathers, kind="reliability", picks=picks, other=fitted)
     high, low = figure.axes
-    assert high.get_title().endswith("Location 3") and low.get_title() == "Reliability 0.00 at Location 1"
+    assert high.get_title().endswith("Location 3")
+    assert low.get_title() == "Reliability 0.00 at Location 1"
     assert np.ptp(high.lines[0].get_ydata()) > 0.01 > 10 * np.ptp(low.lines[0].get_ydata())
     for name, content in (("g", gathers), ("p", picks), ("e", fitted)):
         az.write(sh / f"{name}.rsf", content)

@@ -37,7 +37,8 @@ def test_every_main_is_a_console_script_and_documents_each_parameter():
     for name in NAMES:
         assert scripts[f"sf{name}"] == f"azaniso.M{name}:main"
         manual = manual_of(importlib.import_module(f"azaniso.M{name}").main)
-        assert manual.parameters and all(parameter.help for parameter in manual.parameters), name
+        assert manual.parameters, name
+        assert all(parameter.help for parameter in manual.parameters), name
 
 
 @pytest.mark.parametrize("line", ["sfazpick", "sfazpick --help", "true | sfazpick"])
@@ -71,18 +72,22 @@ def test_a_survey_streams_in_blocks_and_equals_the_python_result(job):
     az.write(job / "field.csv", earth)
     job(f"<field.csv sfazmodel {BG} noise=0.1 seed=5 >g.rsf")
     gathers = az.model_angle_gathers(earth, az.read(job / "bg.csv"), noise=0.1, seed=5)
-    assert gathers.data.size > 2 * 2**23 and np.array_equal(az.read(job / "g.rsf").data, gathers.data)
+    assert gathers.data.size > 2 * 2**23
+    assert np.array_equal(az.read(job / "g.rsf").data, gathers.data)
     gathers.data[2, 3] = 0
     az.write(job / "g.rsf", gathers)
     said = job(
         f"cat g.rsf | sfazpick >p.rsf; <p.rsf sfazeffective {BG} | tee e.rsf | sfazdix | sfazinterval {BG} picks=p.rsf >m.rsf"
     )
-    assert "3 of 60 events were not found" in said.stderr and "3 of 60 horizons" in said.stderr
+    assert "3 of 60 events were not found" in said.stderr
+    assert "3 of 60 horizons" in said.stderr
     effective, model = az.read(job / "e.rsf"), az.read(job / "m.rsf")
     expected = az.fit_effective(az.pick_moveout(gathers), az.read(job / "bg.csv"))
     for name in ("v2l", "reliability"):
         np.testing.assert_allclose(effective[name], expected[name], rtol=1e-4)
-    assert model.axes == axes and np.isnan(model["azimuth"]).sum() == 3 and not effective["reliability"][2, 3].any()
+    assert model.axes == axes
+    assert np.isnan(model["azimuth"]).sum() == 3
+    assert not effective["reliability"][2, 3].any()
     assert np.nanmax(np.abs(az.compare_tables(model, earth)["azimuth_error"])) < 1.5
     assert "1 of 20 gathers are left" in job(f"<g.rsf sfazflatten {BG} model=m.rsf >f.rsf").stderr
     assert np.abs(az.read(job / "f.rsf").data[0, 0].mean(axis=(0, 1))[600]) > 0.95

@@ -22,7 +22,8 @@ def test_a_volume_survives_its_file(tmp_path_factory, data, origin, step, label)
     path = tmp_path_factory.getbasetemp() / "volume.rsf"
     az.write(path, az.Volume(data, tuple(az.Axis(n, origin, step, label) for n in data.shape[::-1])))
     found = az.read(path)
-    assert found.data.tobytes() == data.tobytes() and all((axis.o, axis.d) == (origin, step) for axis in found.axes)
+    assert found.data.tobytes() == data.tobytes()
+    assert all((axis.o, axis.d) == (origin, step) for axis in found.axes)
     assert not label.isprintable() or found.axes[0].label == label.replace('"', "'")
 
 
@@ -120,9 +121,8 @@ def test_units_scale_lengths_and_nothing_else(seed, other):
     earth, x, y = earth_and_offsets(seed)
     earth = az.Table(earth.columns, earth.axes, "km")
     before, after = (az.generalized_dix(az.exact_effective(layers)) for layers in (earth, earth.to_unit(other[0])))
-    assert np.allclose(after["v4bar"], other[1] * before["v4bar"], rtol=1e-8) and np.allclose(
-        after["psi2l"], before["psi2l"], atol=1e-5
-    )
+    assert np.allclose(after["v4bar"], other[1] * before["v4bar"], rtol=1e-8)
+    assert np.allclose(after["psi2l"], before["psi2l"], atol=1e-5)
     assert np.allclose(times_of(earth, x, y), times_of(earth.to_unit(other[0]), other[1] * x, other[1] * y), rtol=1e-8)
 
 

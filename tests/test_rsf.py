@@ -39,7 +39,8 @@ def test_header_rules(tmp_path):
     (tmp_path / "data").write_text("1 2 3")
     (tmp_path / "a.rsf").write_text('sfx: it\'s n1=9 # n1=3\n\tlabel1="a = b" title=\'x esize=0 in="data"\n')
     with rsf.Input(tmp_path / "a.rsf") as source:
-        assert source.axis(1) == az.Axis(3, 0, 1, "a = b") and source.string("title") == "'x"
+        assert source.axis(1) == az.Axis(3, 0, 1, "a = b")
+        assert source.string("title") == "'x"
         assert source.read().tolist() == [1, 2, 3]
 
 
@@ -82,16 +83,19 @@ def test_where_the_samples_go(sh):
     sh(f"<a.rsf {COPY} >env.rsf; <a.rsf {COPY} >sub/far.rsf; <a.rsf {COPY} datapath=e/x >key.rsf", DATAPATH="d/")
     sh(f"echo datapath=e/ >.datapath; <a.rsf {COPY} >dot.rsf; <a.rsf {COPY} --out=e/named >named.rsf", DATAPATH="d/")
     assert sorted(path.name for path in (sh / "e").iterdir()) == ["dot.rsf@", "named", "xkey.rsf@"]
-    assert (sh / "d/env.rsf@").stat().st_size == 48 and len(list((sh / "d").iterdir())) == 2
+    assert (sh / "d/env.rsf@").stat().st_size == 48
+    assert len(list((sh / "d").iterdir())) == 2
     for name in ("piped", "packed", "env", "sub/far", "key", "dot", "named"):
         copy = az.read(sh / f"{name}.rsf")
-        assert copy.axes == VOLUME.axes and copy.data.tolist() == RAMP
+        assert copy.axes == VOLUME.axes
+        assert copy.data.tolist() == RAMP
 
 
 def test_a_renamed_header_keeps_its_binary(sh):
     (sh / "a.csv").write_text("thickness,vp0\n1,2\n")
     sh("<a.csv sfaztable rsf=y >a.rsf; mv a.rsf b.rsf; <b.rsf sfaztable rsf=y columns=vp0 >a.rsf")
-    assert list(az.read(sh / "b.rsf")) == ["thickness", "vp0"] and az.read(sh / "a.rsf")["vp0"] == 2
+    assert list(az.read(sh / "b.rsf")) == ["thickness", "vp0"]
+    assert az.read(sh / "a.rsf")["vp0"] == 2
 
 
 def test_an_unfinished_output_leaves_the_old_file(tmp_path):
@@ -99,7 +103,8 @@ def test_an_unfinished_output_leaves_the_old_file(tmp_path):
     with pytest.raises(az.AzanisoError, match="2 of its 5"), rsf.Output(tmp_path / "a.rsf") as output:
         output.put("n1", 5)
         output.write([1, 2])
-    assert az.read(tmp_path / "a.rsf").data.tolist() == RAMP and len(list(tmp_path.iterdir())) == 1
+    assert az.read(tmp_path / "a.rsf").data.tolist() == RAMP
+    assert len(list(tmp_path.iterdir())) == 1
 
 
 def test_text_in_a_header_stays_text(tmp_path):
@@ -117,7 +122,9 @@ def test_parameters(tmp_path):
         0,
         1000,
     )
-    assert par.floats("e", 5) == [4, 4, 7, 7, 7] and par.int("absent") is None and par.int("absent", 3) == 3
+    assert par.floats("e", 5) == [4, 4, 7, 7, 7]
+    assert par.int("absent") is None
+    assert par.int("absent", 3) == 3
     for get, key in ((par.bool, "g"), (par.float, "b"), (par.int, "e")):
         with pytest.raises(az.AzanisoError, match=f"{key}="):
             get(key)

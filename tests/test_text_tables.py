@@ -68,7 +68,8 @@ def test_csv_keeps_locations_units_and_compass_bearings(tmp_path):
     az.write(tmp_path / "a.csv", to_compass(table))
     assert (tmp_path / "a.csv").read_text().splitlines()[2] == "6500000,612345.25,2,80,2000"
     back = by_location(az.read_table(tmp_path / "a.csv"), "Layer", "it")
-    assert back.axes == axes and np.array_equal(back["azimuth"], table["azimuth"])
+    assert back.axes == axes
+    assert np.array_equal(back["azimuth"], table["azimuth"])
 
 
 def test_locations_are_matched_by_coordinate_whatever_the_order_of_the_rows(tmp_path):

@@ -90,7 +90,8 @@ def velocity_table(volume: Volume, what: str, strict: bool = True) -> Table:
     stated = _stated_unit(volume)
     above, _, below = stated.partition("/")
     is_slowness = units.is_time(above) or "slowness" in _words(label)
-    length, time = (below, above) if is_slowness else (above, below)
+    length = below if is_slowness else above
+    time = above if is_slowness else below
     if stated and not (units.is_length(length) and units.is_time(time)):
         wanted = "a slowness such as s/km" if is_slowness else "a velocity such as m/s"
         object_to(f'{what} has unit="{stated}", and must be {wanted}; correct it with sfput')

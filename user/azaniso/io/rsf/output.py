@@ -256,9 +256,7 @@ class Output(Destination):
 
 
 def _as_ascii(samples: Array) -> bytes:
-    if np.iscomplexobj(samples):
-        words = [f"{sample.real!s} {sample.imag!s}i" for sample in samples]
-    else:
-        words = [str(sample) for sample in samples]
+    form = "{0.real!s} {0.imag!s}i" if np.iscomplexobj(samples) else "{0!s}"
+    words = [form.format(sample) for sample in samples]
     lines = [words[first : first + _ASCII_PER_LINE] for first in range(0, len(words), _ASCII_PER_LINE)]
     return "".join(" ".join(line) + "\n" for line in lines).encode()
