@@ -1,5 +1,7 @@
 """The route by picks where events are not isolated: thin beds, migration artefacts, wild fits and gradients."""
 
+from typing import NamedTuple
+
 import azaniso as az
 import numpy as np
 import pytest
@@ -21,7 +23,8 @@ def aniso_of(beds, local):
     top = base - local["dt"].reshape(-1, 1)
     times = np.maximum(np.minimum(ends, base) - np.maximum(np.append(0, ends[:-1]), top), 0)
     along = np.cos(np.radians(np.arange(180)[:, None] - beds["azimuth"])) ** 2
-    v2 = np.sqrt(beds["vp0"] ** 2 * (1 + 2 * beds["delta2"] * along + 2 * beds["delta1"] * (1 - along)) @ times.T)
+    nmo_squared = beds["vp0"] ** 2 * (1 + 2 * beds["delta2"] * along + 2 * beds["delta1"] * (1 - along))
+    v2 = np.sqrt(nmo_squared @ times.T)  # (azimuth, layer), but for a factor that the ratio drops
     return (200 * np.ptp(v2, axis=0) / (v2.max(axis=0) + v2.min(axis=0))).reshape(local.shape)
 
 
@@ -35,12 +38,23 @@ def in_noise(gather, copies=None):
     return az.Volume(data, (*gather.axes, az.Axis(copies, label="CDP"))) if copies else az.Volume(data[0], gather.axes)
 
 
+class Routes(NamedTuple):
+    """The layers that each route from the same picks gives."""
+
+    local: az.Table
+    damped: az.Table
+    model: az.Table
+    refined: az.Table
+
+
 def every_route(gathers, velocity, depths):
     picks = az.pick_moveout(gathers, depths=depths)
     effective = az.fit_effective(picks, velocity)
     local = az.generalized_dix(effective)
     damped = az.generalized_dix(effective, damp=1)
-    return local, damped, az.interval_model(local, velocity), az.interval_model(local, velocity, picks=picks)
+    model = az.interval_model(local, velocity)
+    refined = az.interval_model(local, velocity, picks=picks)
+    return Routes(local, damped, model, refined)
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +69,7 @@ def bedded(shared):
 @pytest.mark.parametrize("response", ["primaries", "fullwave", "noisy"])
 def test_no_reliable_layer_of_thin_beds_is_wrong(bedded, response, depths):
     routes = every_route(bedded[response], bedded["velocity"], depths)
-    true = aniso_of(bedded["beds"], routes[0])
+    true = aniso_of(bedded["beds"], routes.local)
     for found in routes:
         reliable = found["reliability"] > 0.5
         for aniso in (true, bedded["truth"]["aniso"]) if depths else (true,):
@@ -63,8 +77,9 @@ def test_no_reliable_layer_of_thin_beds_is_wrong(bedded, response, depths):
         assert not (found["aniso"] > 20).any()
         if response == "primaries":
             assert reliable[true > 3].any()
-    for model in routes[2:]:
-        assert not any((np.abs(model[name]) > 0.4).any() for name in ("eps1", "eps2"))
+    for model in (routes.model, routes.refined):
+        assert not (np.abs(model["eps1"]) > 0.4).any()
+        assert not (np.abs(model["eps2"]) > 0.4).any()
 
 
 def test_errors_cover_the_truth_on_random_bedded_earths_and_fractures_stay_reliable():
@@ -74,7 +89,7 @@ def test_errors_cover_the_truth_on_random_bedded_earths_and_fractures_stay_relia
         gathers = bedded_gathers(earth, "primaries")
         for depths in (earth.truth["depth"].tolist(), None):
             routes = every_route(gathers, earth.velocity, depths)
-            true = aniso_of(earth.beds, routes[0])
+            true = aniso_of(earth.beds, routes.local)
             layers += [(true, found["aniso"], found["aniso_std"], found["reliability"]) for found in routes]
     true, aniso, std, reliability = np.concatenate(layers, axis=1)
     miss = np.abs(aniso - true)
@@ -89,7 +104,8 @@ def test_events_a_wavelength_apart_make_no_confident_layers(bedded, damp):
     with pytest.warns(az.AzanisoWarning, match="too thin for events that interfere"):
         local = az.generalized_dix(az.fit_effective(picks, bedded["velocity"]), damp=damp)
     thin = ~(local["dt"] > 0.08)  # two periods at 25 Hz
-    assert thin.sum() > 10 and (local["reliability"][thin] < 0.3).all()
+    assert thin.sum() > 10
+    assert (local["reliability"][thin] < 0.3).all()
     assert np.isnan(local["aniso"][local["flag"] == 3]).all()
 
 
@@ -105,26 +121,30 @@ def test_smoothing_does_not_average_away_what_the_same_beds_do_to_every_gather(b
 def test_smoothing_still_lowers_the_noise(bedded):
     picks = az.pick_moveout(in_noise(bedded["fullwave"], 9), depths=BASES)
     effective = az.fit_effective(picks, bedded["velocity"])
-    alone, pooled = (az.generalized_dix(effective, damp=1, smooth=radius)["w22c_std"] for radius in (0, 8))
+    alone = az.generalized_dix(effective, damp=1, smooth=0)["w22c_std"]
+    pooled = az.generalized_dix(effective, damp=1, smooth=8)["w22c_std"]
     assert (np.nanmedian(pooled, axis=0) < np.nanmedian(alone, axis=0)).all()
 
 
 def test_the_programs_name_a_moved_horizon_and_the_horizons_that_they_keep(shared, sh):
     gathers = shared / "bedded" / "angles-fullwave.rsf"
     background = f"background={shared}/bedded/velocity.rsf"
-    (said,) = (
-        line
-        for line in sh(f"sfazpick <{gathers} depths=600,1050,1450,1850 >p.rsf").stderr.splitlines()
-        if "moved" in line
-    )
-    assert "horizon 3 was moved from 1450 to 137" in said
+    said = sh(f"sfazpick <{gathers} depths=600,1050,1450,1850 >p.rsf").stderr
+    moves = [line for line in said.splitlines() if "moved" in line]
+    assert len(moves) == 1
+    assert "horizon 3 was moved from 1450 to 137" in moves[0]
 
     said = sh(f"sfazpick <{gathers} >p.rsf; sfazeffective <p.rsf {background} | tee e.rsf | sfazdix >l.rsf").stderr
-    assert "the layers end at horizons" in said and "moved" not in said
+    assert "the layers end at horizons" in said
+    assert "moved" not in said
     sh(f"sfaztable <l.rsf | sfazinterval {background} picks=p.rsf >m.rsf; sfazdix <e.rsf merge=n >all.rsf")
-    effective, local, model = (az.read_table(sh / f"{name}.rsf") for name in "elm")
+    effective = az.read_table(sh / "e.rsf")
+    local = az.read_table(sh / "l.rsf")
+    model = az.read_table(sh / "m.rsf")
     np.testing.assert_allclose(np.cumsum(model["thickness"]), effective["depth"][local["base"].astype(int) - 1], atol=5)
-    assert local.shape < az.read_table(sh / "all.rsf").shape == effective.shape
+    unmerged = az.read_table(sh / "all.rsf")
+    assert unmerged.shape == effective.shape
+    assert local.shape < unmerged.shape
     sh(f"sfazpick <{gathers} nevent=2 >two.rsf")
     sh.refuses(f"sfazinterval <l.rsf {background} picks=two.rsf >bad.rsf", "2 horizons")
 
@@ -143,11 +163,15 @@ def test_in_a_survey_a_moved_horizon_is_named_once_with_its_worst_location():
 @pytest.mark.parametrize("noise", [0.0, 0.25])
 def test_isolated_events_give_the_same_results_with_and_without_the_columns_on_interference(noise):
     picks = az.pick_moveout(az.model_angle_gathers(TABLE1, BACKGROUND, angle=ANGLES, azimuth=AZIMUTHS, noise=noise))
-    assert not picks["interference"].any() and not picks["scatter"].any()
-    new, old = (
-        az.interval_model(az.generalized_dix(az.fit_effective(table, BACKGROUND)), BACKGROUND, picks=table)
-        for table in (picks, picks.select("depth", "semblance", "angle", "azimuth"))
-    )
+    assert not picks["interference"].any()
+    assert not picks["scatter"].any()
+
+    def model_from(table):
+        local = az.generalized_dix(az.fit_effective(table, BACKGROUND))
+        return az.interval_model(local, BACKGROUND, picks=table)
+
+    new = model_from(picks)
+    old = model_from(picks.select("depth", "semblance", "angle", "azimuth"))
     for name in old:
         np.testing.assert_allclose(new[name], old[name], err_msg=name)
     assert (new["reliability"] > 0.6).all()
@@ -157,7 +181,8 @@ def test_the_error_of_a_layers_anisotropy_is_its_scatter_in_noise():
     exact = truth.image_depths(TABLE1, BACKGROUND, ANGLES.values, AZIMUTHS.values[:, None])
     picks = truth.picks_of(exact + np.random.default_rng(0).normal(0, 0.002, (60, *exact.shape)), ANGLES, AZIMUTHS)
     local = az.generalized_dix(az.fit_effective(picks, BACKGROUND))
-    fast, slow = np.sqrt(1 + 2 * TABLE1["delta1"]), np.sqrt(1 + 2 * TABLE1["delta2"])
+    fast = np.sqrt(1 + 2 * TABLE1["delta1"])
+    slow = np.sqrt(1 + 2 * TABLE1["delta2"])
     for model in (az.interval_model(local, BACKGROUND, vsvp=0.5), az.interval_model(local, BACKGROUND, picks=picks)):
         scores = (model["aniso"] - 200 * (fast - slow) / (fast + slow)) / model["aniso_std"]
         assert np.sqrt(np.mean(scores**2)) == pytest.approx(1, abs=0.3)
@@ -171,7 +196,8 @@ def test_four_kirchhoff_reflectors_are_four_events(noise):
     radius, turn, offset, azimuth = qmc.Sobol(4, seed=1).random_base2(16).T
     middle = 500 * np.sqrt(radius) * np.exp(2j * np.pi * turn)
     half = 1500 * offset**1.3 * np.exp(1j * np.pi * azimuth)
-    source, receiver = middle - half, middle + half
+    source = middle - half
+    receiver = middle + half
     geometry = az.Table({"sx": source.real, "sy": source.imag, "gx": receiver.real, "gy": receiver.imag}, unit="m")
     gathers = az.migrate_kirchhoff(
         az.model_cmp_gathers(earth, geometry=geometry, time=az.Axis(430, 0, 0.004), noise=noise),

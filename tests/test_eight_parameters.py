@@ -1,15 +1,33 @@
 """From gathers to effective parameters, to layers, to flat gathers."""
 
+from typing import NamedTuple
+
 import azaniso as az
 import numpy as np
 import pytest
 import truth
 
-TABLE1, BACKGROUND = az.preset("table1"), az.preset("table1-background")
+TABLE1 = az.preset("table1")
+BACKGROUND = az.preset("table1-background")
 VTI = az.Table({"thickness": [1], "vp0": 3, "delta": 0.03, "eps": 0.12})
 DEPTH = az.Axis(600, 0, 0.006, "Depth", "km")
-# V2, psi2l, V4, delta, eps, azimuth
-TARGETS = {0.0: (0.002, 0.3, 0.012, 0.006, 0.015, 0.3), 0.25: (0.005, 1.5, 0.025, 0.01, 0.03, 1.5)}
+
+
+class Targets(NamedTuple):
+    """The largest errors allowed: relative for the velocities, and in degrees for the azimuths."""
+
+    v2: float
+    psi2l: float
+    v4: float
+    delta: float
+    eps: float
+    azimuth: float
+
+
+TARGETS = {  # by the noise of the gathers
+    0.0: Targets(v2=0.002, psi2l=0.3, v4=0.012, delta=0.006, eps=0.015, azimuth=0.3),
+    0.25: Targets(v2=0.005, psi2l=1.5, v4=0.025, delta=0.01, eps=0.03, azimuth=1.5),
+}
 
 
 def exact_depths(earth=TABLE1, background=BACKGROUND, angle=truth.ANGLES, azimuth=truth.AZIMUTHS):
@@ -24,20 +42,21 @@ def invert(gathers, background):
 
 def misses(effective, model, earth, noise):
     """Each error over its target."""
-    v2, psi, v4, delta, eps, azimuth = TARGETS[noise]
+    targets = TARGETS[noise]
     true = az.exact_effective(earth)
-    relative = {"v2h": v2, "v2l": v2, "v4bar": v4, "v4h": v4, "v4l": v4}
-    absolute = {"delta1": delta, "delta2": delta, "eps1": eps, "eps2": eps}
+    relative = {"v2h": targets.v2, "v2l": targets.v2, "v4bar": targets.v4, "v4h": targets.v4, "v4l": targets.v4}
+    absolute = {"delta1": targets.delta, "delta2": targets.delta, "eps1": targets.eps, "eps2": targets.eps}
     return {
         **{name: np.abs(effective[name] / true[name] - 1) / target for name, target in relative.items()},
         **{name: np.abs(model[name] - earth[name]) / target for name, target in absolute.items()},
-        "psi2l": np.abs(truth.turn_between(effective["psi2l"], true["psi2l"])) / psi,
-        "azimuth": np.abs(truth.turn_between(model["azimuth"], earth["azimuth"])) / azimuth,
+        "psi2l": np.abs(truth.turn_between(effective["psi2l"], true["psi2l"])) / targets.psi2l,
+        "azimuth": np.abs(truth.turn_between(model["azimuth"], earth["azimuth"])) / targets.azimuth,
     }
 
 
 def assert_on_target(effective, model, earth, noise):
-    assert not {name: miss for name, miss in misses(effective, model, earth, noise).items() if not (miss < 1).all()}
+    for name, miss in misses(effective, model, earth, noise).items():
+        assert (miss < 1).all(), name
 
 
 @pytest.mark.parametrize("noise", TARGETS)
@@ -45,7 +64,8 @@ def assert_on_target(effective, model, earth, noise):
 def test_table1_from_independent_gathers(noise, background):
     _, effective, model = invert(truth.gather_of(exact_depths(background=background), DEPTH, noise=noise), background)
     assert_on_target(effective, model, TABLE1, noise)
-    assert (effective["reliability"] > 0.6).all() and (effective["order"] == 4).all()
+    assert (effective["reliability"] > 0.6).all()
+    assert (effective["order"] == 4).all()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -62,7 +82,9 @@ def test_random_earths_in_noise_miss_only_by_chance():
         earth, background = truth.random_earth(seed)
         _, effective, model = invert(az.model_angle_gathers(earth, background, noise=0.25, seed=seed), background)
         ratios.append(list(misses(effective, model, earth, 0.25).values()))
-    assert (np.mean(np.array(ratios) < 1, axis=(0, 2)) > 0.9).all() and np.mean(np.array(ratios) < 1) > 0.98
+    on_target = np.array(ratios) < 1  # (earth, parameter, layer)
+    assert (on_target.mean(axis=(0, 2)) > 0.9).all()
+    assert on_target.mean() > 0.98
 
 
 def test_two_standard_errors_cover_the_truth():
@@ -90,24 +112,34 @@ def test_errors_widen_when_the_noise_of_neighbouring_picks_is_correlated():
 
 
 def test_outliers_among_the_picks_do_no_harm():
-    random, depths = np.random.default_rng(0), exact_depths()
-    depths += random.normal(0, 0.001, depths.shape) + 0.06 * (random.random(depths.shape) < 0.12)
+    random = np.random.default_rng(0)
+    depths = exact_depths()
+    noise = random.normal(0, 0.001, depths.shape)
+    cycle_skips = 0.06 * (random.random(depths.shape) < 0.12)
+    depths += noise + cycle_skips
     picks = truth.picks_of(depths)
     effective = az.fit_effective(picks, BACKGROUND)
-    assert_on_target(effective, az.interval_model(az.generalized_dix(effective), BACKGROUND, picks=picks), TABLE1, 0.25)
+    model = az.interval_model(az.generalized_dix(effective), BACKGROUND, picks=picks)
+    assert_on_target(effective, model, TABLE1, 0.25)
 
 
 def test_a_deep_horizon_alone_is_fitted_without_those_above():
-    found, true = az.fit_effective(truth.picks_of(exact_depths()[2:]), BACKGROUND), az.exact_effective(TABLE1)
+    found = az.fit_effective(truth.picks_of(exact_depths()[2:]), BACKGROUND)
+    true = az.exact_effective(TABLE1)
     for name, target in (("v2h", 0.002), ("v2l", 0.002), ("v4bar", 0.012), ("v4h", 0.012), ("v4l", 0.012)):
         assert found[name][0] == pytest.approx(true[name][2], rel=target)
 
 
 def test_the_sector_route_beats_the_paper_and_trails_the_joint_fit():
-    true, picks = az.exact_effective(TABLE1), truth.picks_of(exact_depths())
-    sector, joint = (az.fit_effective(picks, BACKGROUND, method=method) for method in ("fourier", "joint"))
+    true = az.exact_effective(TABLE1)
+    picks = truth.picks_of(exact_depths())
+    sector = az.fit_effective(picks, BACKGROUND, method="fourier")
+    joint = az.fit_effective(picks, BACKGROUND, method="joint")
     for name, published in (("v2l", 0.021), ("v4l", 0.105)):
-        assert np.abs(joint[name] / true[name] - 1).max() < np.abs(sector[name] / true[name] - 1).max() < published / 3
+        joint_error = np.abs(joint[name] / true[name] - 1).max()
+        sector_error = np.abs(sector[name] / true[name] - 1).max()
+        assert joint_error < sector_error
+        assert sector_error < published / 3
     assert np.abs(sector["psi2l"] - true["psi2l"]).max() < 0.3
 
 
@@ -119,7 +151,8 @@ def test_too_few_angles_or_azimuths_give_the_second_order_alone(method, angle, a
     picks = truth.picks_of(exact_depths(angle=angle, azimuth=azimuth), angle, azimuth)
     with pytest.warns(az.AzanisoWarning, match="second order alone"):
         found = az.fit_effective(picks, BACKGROUND, method=method)
-    assert np.isnan(found["v4bar"]).all() and (found["order"] == 2).all()
+    assert np.isnan(found["v4bar"]).all()
+    assert (found["order"] == 2).all()
     np.testing.assert_allclose(
         found["v2l"], az.exact_effective(TABLE1)["v2l"], rtol=0.005 if method == "joint" else 0.01
     )
@@ -140,7 +173,8 @@ def test_an_earth_without_fractures_is_unreliable(count):
     earth = az.Table({"thickness": np.ones((count, 2)), "vp0": 3, "delta": 0.05, "eps": 0.15})
     gathers = az.model_angle_gathers(earth, BACKGROUND, angle=az.Axis(21, 0, 2), azimuth=az.Axis(12, 0, 15), noise=0.25)
     _, effective, model = invert(gathers, BACKGROUND)
-    assert effective["reliability"].max() < 0.1 and model["reliability"].max() < 0.1
+    assert effective["reliability"].max() < 0.1
+    assert model["reliability"].max() < 0.1
     assert np.median(model["azimuth_std"]) > 20
 
 
@@ -157,8 +191,12 @@ def test_flattening_leaves_under_two_percent_of_the_moveout(seed):
     picks, _, model = invert(gathers, background)
     again = az.pick_moveout(az.flatten_gathers(gathers, background, model))
     true = np.cumsum(earth["thickness"])[:, None, None]
-    before, after = (np.sqrt(np.nanmean((table["depth"] - true) ** 2, axis=(1, 2))) for table in (picks, again))
-    assert (after < 0.02 * before).all() and np.isfinite(again["depth"]).mean() > 0.99
+
+    def rms_moveout(table):
+        return np.sqrt(np.nanmean((table["depth"] - true) ** 2, axis=(1, 2)))
+
+    assert (rms_moveout(again) < 0.02 * rms_moveout(picks)).all()
+    assert np.isfinite(again["depth"]).mean() > 0.99
 
 
 def test_remapping_to_the_background_itself_changes_nothing():
@@ -186,12 +224,13 @@ def test_stated_units_are_converted_and_unstated_ones_that_clash_are_refused():
 
 def test_velocities_by_sector_follow_the_true_curves_and_an_empty_sector_is_nan():
     depths = exact_depths()
-    depths[:, 7] = np.nan
+    empty_sector = 7
+    depths[:, empty_sector] = np.nan
     with pytest.warns(az.AzanisoWarning, match="3 of 108 sectors have too few picks"):
         found = az.sector_velocities(truth.picks_of(depths), BACKGROUND)
-    v2, v4 = (
-        np.where(np.arange(36) == 7, np.nan, v) for v in truth.effective_velocities(TABLE1, truth.AZIMUTHS.values)
-    )
+    v2, v4 = truth.effective_velocities(TABLE1, truth.AZIMUTHS.values)
+    v2[:, empty_sector] = np.nan
+    v4[:, empty_sector] = np.nan
     assert [axis.label for axis in found.axes] == ["Azimuth", "Horizon"]
     np.testing.assert_allclose(found["azimuth"][0], truth.AZIMUTHS.values, atol=1e-9)
     # A third of the errors of the paper's own sectors.
@@ -211,3 +250,50 @@ def test_the_program_writes_sectors_at_each_location(sh, method):
     written = az.read_table(sh / "sectors.rsf")
     assert written.shape == (2, 3, 12)
     np.testing.assert_allclose(written["v2"], az.sector_velocities(picks, BACKGROUND, sectors=12)["v2"], rtol=1e-4)
+
+
+def test_fitting_a_file_in_blocks_gives_what_one_block_in_memory_does(tmp_path, monkeypatch):
+    """The first block has the weakest anisotropy, so its reliability depends on the later ones."""
+    earths = [az.Table({"thickness": [1], "vp0": 3, "delta1": delta, "eps": 0.1}) for delta in (0.04, 0.05, 0.08, 0.09)]
+    az.write(tmp_path / "picks.rsf", truth.picks_of(np.stack([exact_depths(earth) for earth in earths])))
+    picks = az.read_table(tmp_path / "picks.rsf")
+    effective = az.fit_effective(picks, BACKGROUND)
+    in_memory = {
+        "effective": effective,
+        "predicted": az.predict_picks(picks, effective, BACKGROUND),
+        "sectors": az.sector_velocities(picks, BACKGROUND),
+    }
+    assert effective["r2"][0, 0] < 0.5
+
+    monkeypatch.setattr("azaniso.execution.blocks._BLOCK_LOCATIONS", 2)
+    with (
+        az.open_file(tmp_path / "picks.rsf") as source,
+        az.create_file(tmp_path / "effective.rsf") as output,
+        az.create_file(tmp_path / "predicted.rsf") as predicted,
+        az.create_file(tmp_path / "sectors.rsf") as sectors,
+    ):
+        result = az.fit_effective(source, BACKGROUND, output=output, predicted_output=predicted, sector_output=sectors)
+    assert result is None
+    for file, table in in_memory.items():
+        written = az.read_table(tmp_path / f"{file}.rsf")
+        assert written.axes == table.axes
+        assert list(written) == list(table)
+        for name in table:
+            np.testing.assert_allclose(written[name], table[name], rtol=1e-6, atol=1e-9, err_msg=f"{name} of {file}")
+
+
+def test_fits_that_do_not_converge_are_counted_once_over_all_blocks(monkeypatch):
+    sound = exact_depths()[:1]
+    wavy = sound * (1 + 0.3 * np.sin(np.radians(5 * truth.ANGLES.values)) ** 2)  # no flat layers bend an event so
+    monkeypatch.setattr("azaniso.execution.blocks._BLOCK_LOCATIONS", 2)
+    with pytest.warns(az.AzanisoWarning) as said:
+        az.fit_effective(truth.picks_of(np.stack([wavy, sound, sound, sound, wavy])), BACKGROUND)
+    counts = [str(warning.message) for warning in said if "converge" in str(warning.message)]
+    assert counts == ["2 of 5 fits of a horizon's moveout did not converge; check their picks"]
+
+
+def test_the_program_tells_its_number_of_sectors_from_its_file_of_sectors(sh):
+    az.write(sh / "picks.rsf", truth.picks_of(exact_depths()))
+    az.write(sh / "layers.rsf", TABLE1)
+    sh.refuses("sfazeffective <picks.rsf background=3 nsector=2 >fit.rsf", ": nsector=2 must be between 3 and 180")
+    sh.refuses("sfazeffective <layers.rsf method=exact sectors=s.rsf >fit.rsf", ": sectors= needs picks")

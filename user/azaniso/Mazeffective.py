@@ -9,60 +9,52 @@ fast direction strike, percent anisotropy aniso, reliability = r1 r2 r3, standar
 and the Fourier coefficients that sfazdix uses. Where order is 2, the fourth order is NaN.
 """
 
-from functools import partial
-
+import azaniso
 from azaniso import rsf
-from azaniso.data.errors import require, require_choice, require_positive
-from azaniso.io import files, session, survey
-from azaniso.io.backgrounds import read_background
-from azaniso.medium.effective import exact_effective
-from azaniso.moveout import reliability
+from azaniso.cli import arguments
+from azaniso.data.errors import require, require_choice
+from azaniso.moveout import defaults
+
+# Python has sectors= for their number, where the program has it for a file.
+IN_MESSAGES = {"sectors=": "nsector="}
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    method = par.string("method", "joint")  # joint fits all picks at once; fourier is the route of the paper, by sectors; exact reads a layer table and gives its true values
-    max_angle = par.float("maxangle", 90.0)  # leave out picks beyond this angle, in degrees
-    order = par.int("order", 4)  # 2 asks for the NMO ellipse alone
-    sectors = par.int("nsector", 36)  # sectors in 180 degrees, for method=fourier and sectors=
+    method = par.string("method", defaults.METHOD)  # joint fits all picks at once; fourier is the route of the paper, by sectors; exact reads a layer table and gives its true values
+    max_angle = par.float("maxangle", defaults.MAX_ANGLE)  # leave out picks beyond this angle, in degrees
+    order = par.int("order", defaults.ORDER)  # 2 asks for the NMO ellipse alone
+    sectors = par.int("nsector", defaults.SECTORS)  # sectors in 180 degrees, for method=fourier and sectors=
     max_aniso = par.float("maxaniso")  # percent anisotropy that counts as r2 = 1; by default the largest on each horizon, outliers apart, and at least 3
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
-    require_choice("method", method, "joint", "fourier", "exact")
-    require_positive(maxaniso=max_aniso)
-    source = rsf.Input()
+    background = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
+    table = rsf.Input()
     output = rsf.Output()
+    predicted_output = rsf.Output("predicted") if "predicted" in par else None  # the picks as the fitted parameters predict them
+    sector_output = rsf.Output("sectors") if "sectors" in par else None  # v2, v4, and their relative residuals alpha2 and alpha4, measured in each azimuth sector
+
+    require_choice("method", method, "joint", "fourier", "exact")
     if method == "exact":
-        for side in ("predicted", "sectors"):
-            require(side not in par, f"{side}= needs picks, and method=exact reads layers; remove one")
-        files.write(output, exact_effective(files.read_table(source)))
+        require(predicted_output is None, "predicted_output= needs picks, and method=exact reads layers; remove one")
+        require(sector_output is None, "sector_output= needs picks, and method=exact reads layers; remove one")
+        arguments.write(output, azaniso.exact_effective(arguments.source(table).read_table()))
         return
 
-    from azaniso.moveout import picks
-    from azaniso.moveout.side_outputs import fit_with_side_outputs
-
-    migration = par.string("background")  # what the gathers were migrated with: a layer table, a gridded model, a velocity volume or a number
-    background = read_background(migration)
-    predicted = None
-    if "predicted" in par:
-        predicted = rsf.Output("predicted")  # the picks as the fitted parameters predict them
-    by_sector = None
-    if "sectors" in par:
-        by_sector = rsf.Output("sectors")  # v2, v4, and their relative residuals alpha2 and alpha4, measured in each azimuth sector
-    picked = survey.table_survey(source, picks.pick_rank, partial(picks.gridded_picks, what="the table of picks"))
-    work = partial(fit_with_side_outputs, predict=predicted is not None, by_sector=by_sector is not None, method=method, max_angle=max_angle, order=order, sectors=sectors)
-    results = survey.map_blocks(work, picked, {"background": background}, cost=picked.gather_size * 60)
-
-    # R2 needs the strongest anisotropy of the whole survey, so the fits wait on disk.
-    with survey.Spool() as fits:
-        for result in results:
-            fits.keep([result.effective])
-            survey.write_block(predicted, result.predicted, picked.locations)
-            survey.write_block(by_sector, result.sectors, picked.locations)
-        strongest = reliability.survey_maximum(fits)
-        survey.write_blocks((reliability.with_reliability(fit, strongest, max_aniso) for fit in fits), picked.locations, output)
+    arguments.run_on(scheduler, checkpoint)
+    azaniso.fit_effective(
+        arguments.source(table),
+        arguments.earth_model(background, "background"),
+        method=method,
+        max_angle=max_angle,
+        order=order,
+        sectors=sectors,
+        max_aniso=max_aniso,
+        output=arguments.sink(output),
+        predicted_output=arguments.sink(predicted_output),
+        sector_output=arguments.sink(sector_output),
+    )
 
 
 if __name__ == "__main__":

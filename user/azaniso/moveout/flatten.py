@@ -1,4 +1,4 @@
-"""Angle gathers remapped from the background to a new model."""
+"""`flatten_gathers` remaps angle gathers from the background to a new model, block by block through a survey."""
 
 from functools import partial
 
@@ -12,61 +12,17 @@ from azaniso.data.volume import Volume
 from azaniso.execution.blocks import map_blocks
 from azaniso.execution.machine import slices, thread_map
 from azaniso.medium.background import Background, layers_at, under_survey, unit_of
-from azaniso.medium.background_layers import draped, sharp_bases, speed_ratios
-from azaniso.medium.kinematics import image_depths
+from azaniso.medium.background_layers import speed_ratios
 from azaniso.medium.layers import Layers
-from azaniso.moveout import _remap
-from azaniso.survey.angle_gathers import AngleLayout, angle_layout, gather_rank, traces_of
+from azaniso.moveout.depth_map import DepthMap, ModelChange
+from azaniso.survey.angle_gathers import angle_layout, gather_rank, traces_of
 from azaniso.survey.streaming import collected, gather_survey
 
 # Layers that were fitted over a background have its average vp0 to well within this share.
 _SAME_SPEED = 0.01
-
-
-def _wavelength(gather: Array) -> int:
-    """Roughly, in samples."""
-    some = gather[:: max(1, len(gather) // 32)].astype(float)
-    return round(7 * np.sqrt((some**2).sum() / max((np.diff(some) ** 2).sum(), 1e-300)))
-
-
-def _drapes(old: Layers, new: Layers, drape: bool | None) -> Array:
-    """At which gathers the layers of the model take the detail of the background's vp0."""
-    if drape is not None:
-        require(not (drape and new.from_grid), "drape=True needs a layer table as model=; a grid has its own vp0")
-        return np.full(len(old.thickness), drape)
-    if new.from_grid or not old.from_grid:
-        return np.zeros(len(old.thickness), dtype=bool)
-    ratios = [speed_ratios(new.at(slice(i, i + 1)), old.at(slice(i, i + 1))) for i in range(len(old.thickness))]
-    found = (np.abs(np.array(ratios) - 1) < _SAME_SPEED).all(axis=1) & (new.thickness.sum(axis=1) > 0)
-    tally(
-        found,
-        "gathers keep the vp0 of background= within and below the layers of model=, which has its averages; "
-        "drape=False makes the layers uniform",
-    )
-    return found
-
-
-def _horizons(layers: Layers, guard: float) -> tuple[Array, Array]:
-    """The layers of one location whose bases are horizons, and how far the guard reaches about each."""
-    thickness = layers.thickness[0]
-    if layers.is_fine:
-        return (sharp := sharp_bases(layers, 2 * guard)), np.full(len(sharp), guard)
-    below = np.append(thickness[1:-1], [np.inf, np.inf])[: len(thickness)]  # the last layer continues downward
-    return np.arange(len(thickness)), np.minimum(guard, np.minimum(thickness, below) / 2)
-
-
-def _fill_map(old: Layers, new: Layers, layout: AngleLayout, guard: float, source: Array, turned: Array) -> None:
-    """The old depth and the new angle of each (trace, depth) sample, from the layers of one location."""
-    depths = layout.depth.values
-    turned[:] = np.nan
-    media = (old.thickness[0], old.stiffness[0], new.thickness[0], new.stiffness[0])
-    _remap.fill_depth_map(*media, layout.angle, layout.azimuth, depths, source, turned)
-    jumps = sharp_bases(old, 0.0) if old.is_fine else slice(-1)
-    interfaces = np.cumsum(old.thickness[0])[jumps]
-    if len(interfaces) and guard:
-        bases, reach = _horizons(new, guard)
-        imaged = np.ascontiguousarray(image_depths(new, old, 0, layout.angle, layout.azimuth)[0][:, bases])
-        _remap.keep_wavelets_whole(interfaces, np.cumsum(new.thickness[0])[bases], reach, imaged, depths, source)
+_SAMPLED_TRACES = 32  # enough for a rough wavelength
+# A sine's wavelength is 2 pi times its rms over that of its slope. A wavelet's slope leans on its shorter wavelengths.
+_WAVELENGTH_FACTOR = 7
 
 
 def flatten_gathers(
@@ -81,7 +37,7 @@ def flatten_gathers(
     drape: bool | None = None,
     output: Sink | None = None,
 ) -> Volume | Written:
-    """Remap angle gathers to the depths that a migration with `model` would give.
+    r"""Remap angle gathers to the depths that a migration with `model` would give.
 
     Parameters
     ----------
@@ -115,8 +71,12 @@ def flatten_gathers(
 
     Notes
     -----
-    A sample moves from z to the z' where tau_model(p, psi; z') = tau_background(p, psi; z), which is exact for
-    flat layers. Samples past the new model's critical angle are zero.
+    A sample moves from the depth :math:`z` to the depth :math:`z'` that has the same intercept time at the same
+    horizontal slowness :math:`p` and azimuth :math:`\psi`:
+
+    .. math:: \tau_{model}(p, \psi; z') = \tau_{background}(p, \psi; z).
+
+    That is exact for flat layers. Samples past the new model's critical angle are zero.
 
     Examples
     --------
@@ -155,38 +115,61 @@ def _flatten_block(
 ) -> Volume:
     samples = traces_of(gathers, gather_rank(geometry), skip_nan)
     layout = angle_layout(gathers.axes, geometry)
-    axis, angles = layout.depth, layout.trace_axes[0]
-    regular = geometry is None and angles.n > 1 and angles.o >= 0 and angles.d > 0
-    require(regular or not reangle, "reangle=True needs regular gathers whose angles rise from 0 or more")
+    depth = layout.depth
+    angles = layout.trace_axes[0]
+    is_regular = geometry is None and angles.n > 1 and angles.o >= 0 and angles.d > 0
+    require(is_regular or not reangle, "reangle=True needs regular gathers whose angles rise from 0 or more")
+
     unit = layout.unit or unit_of(background) or unit_of(model)
-    old = layers_at(background, "background=", layout.locations, unit, axis.last)
-    new = layers_at(model, "model=", layout.locations, unit, axis.last, flagged_ok=True)
-    flagged = np.isnan(new.thickness.sum(axis=1))
-    tally(flagged, "gathers are left as they were: their model has a flagged layer")
+    old = layers_at(background, "background=", layout.locations, unit, depth.last)
+    new = layers_at(model, "model=", layout.locations, unit, depth.last, flagged_ok=True)
+    is_flagged = np.isnan(new.thickness.sum(axis=1))
+    tally(is_flagged, "gathers are left as they were: their model has a flagged layer")
+    is_draped = _where_draped(old, new, drape)
     result = np.empty_like(samples)
 
-    drapes = _drapes(old, new, drape) & ~flagged
-
     def remap(locations: slice) -> None:
-        source = np.empty(samples.shape[1:])
-        turned = np.empty(samples.shape[1:], np.float32)
-        mapped: tuple[Array, ...] = ()
+        depth_map = DepthMap(layout)
         for i in range(locations.start, locations.stop):
-            if flagged[i]:
+            if is_flagged[i]:
                 result[i] = samples[i]
                 continue
-            is_layered = old.thickness.shape[1] > 1
-            reach = float(guard if guard is not None else _wavelength(samples[i]) * axis.d if is_layered else 0)
-            media = (old.thickness[i], old.stiffness[i], new.thickness[i], new.stiffness[i], np.array(reach))
-            if not mapped or not all(map(np.array_equal, media, mapped)):
-                mapped = media
-                before = old.at(slice(i, i + 1))
-                after = new.at(slice(i, i + 1))
-                _fill_map(before, draped(after, before) if drapes[i] else after, layout, reach, source, turned)
-            _remap.resample(samples[i], source, float(axis.o), float(axis.d), result[i])
+            here = slice(i, i + 1)
+            reach = _default_guard(samples[i], depth.d, old) if guard is None else float(guard)
+            depth_map.prepare(ModelChange(old.at(here), new.at(here), guard=reach, drape=bool(is_draped[i])))
+            depth_map.resample(samples[i], out=result[i])
             if reangle:
-                cubes = [cube.reshape(-1, angles.n, axis.n) for cube in (result[i].copy(), turned, result[i])]
-                _remap.regrid_angles(cubes[0], cubes[1], angles.values, cubes[2])
+                depth_map.reangle(result[i])
 
-    thread_map(remap, slices(len(samples), len(samples)))
+    thread_map(remap, slices(len(samples), len(samples)))  # one run of gathers for each core
     return Volume(result.reshape(gathers.data.shape), gathers.axes)
+
+
+def _default_guard(gather: Array, step: float, background: Layers) -> float:
+    """Roughly one wavelength of a (trace, sample) gather; 0 if the background has no interface to guard against."""
+    if background.thickness.shape[1] == 1:
+        return 0.0
+    traces = gather[:: max(1, len(gather) // _SAMPLED_TRACES)].astype(float)
+    energy = (traces**2).sum()
+    slope_energy = max((np.diff(traces) ** 2).sum(), 1e-300)
+    wavelength = round(_WAVELENGTH_FACTOR * np.sqrt(energy / slope_energy))  # whole samples, so that maps are reused
+    return float(wavelength * step)
+
+
+def _where_draped(old: Layers, new: Layers, drape: bool | None) -> Array:
+    """At which gathers the layers of the model take the detail of the background's vp0."""
+    count = len(old.thickness)
+    if drape is not None:
+        require(not (drape and new.from_grid), "drape=True needs a layer table as model=; a grid has its own vp0")
+        return np.full(count, drape)
+    if new.from_grid or not old.from_grid:
+        return np.zeros(count, dtype=bool)
+    ratios = np.array([speed_ratios(new.at(slice(i, i + 1)), old.at(slice(i, i + 1))) for i in range(count)])
+    has_same_speeds = (np.abs(ratios - 1) < _SAME_SPEED).all(axis=1)
+    is_draped = has_same_speeds & (new.thickness.sum(axis=1) > 0)
+    tally(
+        is_draped,
+        "gathers keep the vp0 of background= within and below the layers of model=, which has its averages; "
+        "drape=False makes the layers uniform",
+    )
+    return is_draped

@@ -1,48 +1,72 @@
-"""The noise of picks, measured from their residuals. Arrays are (location, pick)."""
+"""This module measures the noise of picks from their residuals. Arrays are (location, pick)."""
 
 import numpy as np
 
 from azaniso.data.axis import Array
 from azaniso.numerics.robust import robust_std, robust_weight
 
-_BANDS, _SECTORS = 6, 8
+# The noise may change with angle, so it is measured in bands that hold equal numbers of picks. Its correlation is
+# measured in the cells that sectors of azimuth cut from them. More of either would leave fewer picks in each.
+_BANDS = 6
+_SECTORS = 8
+_CLIP = 3  # standard deviations: a larger residual counts as this much in the variance of its band
+_POOLED_PICKS = 20  # a band's variance is drawn toward that of all picks, as if it had so many more with that variance
+# The cells of independent picks have a variance ratio near 1, and above it by chance. The ratio is believed in full
+# from this value on. Below, a straight line leads down to no allowance, which is reached at a ratio of 1.44.
+_SURE_RATIO = 1.8
+_RAMP_SLOPE = _SURE_RATIO / (_SURE_RATIO - 1)
 
 
 def sums_by(label: Array, values: Array, labels: int) -> Array:
-    """(location, label) sums."""
-    flat = (label + labels * np.arange(len(label))[:, None]).ravel()
-    return np.bincount(flat, values.ravel(), labels * len(label)).reshape(-1, labels)
+    """(location, label) sums of the values, each of which has a `label` from 0 to `labels` - 1."""
+    first_of_location = labels * np.arange(len(label))[:, None]
+    cell = (label + first_of_location).ravel()
+    return np.bincount(cell, values.ravel(), minlength=labels * len(label)).reshape(-1, labels)
 
 
 class PickNoise:
     """Turns residuals into inverse variances: by band of angle, with outliers cut and correlation allowed for."""
 
     def __init__(self, weight: Array, angle: Array, azimuth: Array, floor: Array, unknowns: int) -> None:
-        self._weight, self._live, self._floor = weight, weight > 0, floor[:, None]
-        count = self._live.sum(axis=1, keepdims=True)
-        rank = np.argsort(np.argsort(np.where(self._live, angle, np.inf), axis=1, kind="stable"), axis=1)
-        self._band = np.minimum(rank * _BANDS // np.maximum(count, 1), _BANDS - 1)
-        self._cell = self._band * _SECTORS + (azimuth % 180 * _SECTORS / 180).astype(int) % _SECTORS
+        """`floor` is the least standard deviation at each location, and `unknowns` is the number that are fitted."""
+        self._weight = weight
+        self._live = weight > 0
+        self._floor = floor[:, None]
         self._unknowns = unknowns
-        self._spent = np.maximum(count, 1) / np.maximum(count - unknowns, 1)  # the fit takes up part of the noise
+
+        count = self._live.sum(axis=1, keepdims=True)
+        by_angle = np.argsort(np.where(self._live, angle, np.inf), axis=1, kind="stable")
+        rank = np.argsort(by_angle, axis=1)
+        self._band = np.minimum(rank * _BANDS // np.maximum(count, 1), _BANDS - 1)
+        sector = (azimuth % 180 * _SECTORS / 180).astype(int) % _SECTORS
+        self._cell = self._band * _SECTORS + sector
+        # The fit takes up part of the noise, so the residuals understate it.
+        self._understatement = np.maximum(count, 1) / np.maximum(count - unknowns, 1)
 
     def precision(self, residual: Array, settled: bool = True) -> Array:
-        """Until the fit has `settled`, outliers are only damped: a poor start must not cut off good picks."""
+        """The inverse variance of each pick. Until the fit has `settled`, outliers are damped rather than cut."""
         size = np.abs(residual) * np.sqrt(self._weight)
-        overall = np.maximum(robust_std(size, self._live)[:, None], self._floor)
-        # A band's variance is the mean of its clipped squares, drawn toward that of all where it has few picks.
-        clipped = np.minimum(size, 3 * overall) ** 2
-        variance = (sums_by(self._band, clipped, _BANDS) + 20 * overall**2) / (
-            sums_by(self._band, self._live, _BANDS) + 20
-        )
-        variance = np.take_along_axis(np.maximum(variance * self._spent, self._floor**2), self._band, axis=1)
+        variance = self._band_variance(size)
         precision = self._weight * robust_weight(size**2 / variance, settled) / variance
-        return precision / self._excess_variance(residual, precision)
+        return precision / self._correlation_factor(residual, precision)
 
-    def _excess_variance(self, residual: Array, precision: Array) -> Array:
-        """By how much neighbouring residuals agree more than independent ones would, or 1."""
-        total = sums_by(self._cell, precision, _BANDS * _SECTORS)
-        means = sums_by(self._cell, precision * residual, _BANDS * _SECTORS) ** 2 / np.maximum(total, 1e-300)
-        cells = np.count_nonzero(total, axis=1)
-        ratio = means.sum(axis=1) / np.maximum(cells - self._unknowns, cells / 2 + 0.5)
-        return np.maximum(np.where(ratio > 1.8, ratio, 2.25 * ratio - 2.25), 1.0)[:, None]
+    def _band_variance(self, size: Array) -> Array:
+        """For each pick, the variance of the weighted residuals in its band."""
+        overall = np.maximum(robust_std(size, self._live)[:, None], self._floor)
+        clipped = np.minimum(size, _CLIP * overall) ** 2
+        sum_of_squares = sums_by(self._band, clipped, _BANDS) + _POOLED_PICKS * overall**2
+        count = sums_by(self._band, self._live, _BANDS) + _POOLED_PICKS
+        variance = np.maximum(sum_of_squares / count * self._understatement, self._floor**2)
+        return np.take_along_axis(variance, self._band, axis=1)
+
+    def _correlation_factor(self, residual: Array, precision: Array) -> Array:
+        """(location, 1): how many times more the means of the cells vary than those of independent picks would."""
+        cell_precision = sums_by(self._cell, precision, _BANDS * _SECTORS)
+        cell_sum = sums_by(self._cell, precision * residual, _BANDS * _SECTORS)
+        chi_squared = (cell_sum**2 / np.maximum(cell_precision, 1e-300)).sum(axis=1)
+        cells = np.count_nonzero(cell_precision, axis=1)
+        # The route by sectors can have more unknowns than there are cells.
+        freedom = np.maximum(cells - self._unknowns, cells / 2 + 0.5)
+        ratio = chi_squared / freedom
+        factor = np.where(ratio > _SURE_RATIO, ratio, _RAMP_SLOPE * ratio - _RAMP_SLOPE)
+        return np.maximum(factor, 1.0)[:, None]

@@ -1,136 +1,206 @@
-"""Robust Gauss-Newton fit of one horizon's picks, at many locations at once, to
+"""This module fits the formula of `rational` to one horizon's picks, robustly, at many locations at once.
 
-    tau² = t0² [1 - S p² - E p⁴ / (1 - (E / S + B) p²)]
-
-where S, E and B are each a sum of given functions of azimuth.
+Each Gauss-Newton step linearises tau², weighs the picks by their residuals, and solves under the prior. The residuals
+are in the unit of what was picked, a depth or a time, since that is where the noise is.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from azaniso.data.axis import Array
+from azaniso.moveout.intercepts import Intercepts
 from azaniso.moveout.noise import PickNoise
-from azaniso.moveout.picks import Intercepts
+from azaniso.moveout.overburden import Remainder
+from azaniso.moveout.prior import Prior, averaged_posterior
+from azaniso.moveout.rational import Bases, linearised, sum_of_terms
 from azaniso.moveout.scatter import SmoothErrors
+from azaniso.numerics.gauss_newton import gauss_newton
 
-Remainder = Callable[[Intercepts, Array], tuple[Array, Array]]
-_ITERATIONS, _REVISIONS = 8, (2, 4, 6)
+# In a fit with a `remainder`, the slot of the last parameter: how many spreads vs0 lies from the usual.
+SHEAR = -1
+
+# All steps are always taken, so that no location's result depends on the others in its batch.
+_STEPS = 8
+# Before these steps the picks' slownesses and the remainder are worked out anew from the fit so far. Outliers are
+# only damped until the first of them is over, and are then cut.
+_REVISIONS = (2, 4, 6)
+# A fit has not converged if its last step moved V2² by over a standard error, and by enough to matter. Without noise
+# the errors are far below the accuracy of the formula, which is some 0.1% in V2.
+_TOLERANCE = 1.0
+_NEGLIGIBLE_STEP = 2e-3  # of V2²
 _RELATIVE_FLOOR = 2e-5  # of t0: closer than this, the formula itself is in doubt
+_LEAST_TAU = 0.1  # the share of a pick's tau that is left, however large a remainder a wild model predicts
 
 
 @dataclass(frozen=True)
-class Prior:
-    """Parameters are t0 / `time`, S / `square`, E / `square`² and B / `square`, each about `mean`.
-
-    `std` is (alternative, location, parameter); the data choose among alternatives that have these `odds`,
-    and whose own means lie `shift` from `mean`.
-    """
+class Scale:
+    """The (location,) units of a fit, whose parameters are t0 / `time`, V2² / `square`, E / `square`², B / `square`."""
 
     time: Array
     square: Array
-    mean: Array
-    std: Array
-    odds: tuple[float, ...] = (1.0,)
-    shift: Array | float = 0.0
-    start: Array | None = None  # an earlier fit to go on from
 
 
 @dataclass(frozen=True)
 class RationalFit:
-    picks: Intercepts
-    parameters: Array
-    covariance: Array
-    residual: Array  # picked minus fitted, in the unit of the picks
-    precision: Array
+    """The result of `fit_rational`."""
+
+    picks: Intercepts  # with their last revision
+    parameters: Array  # (location, parameter)
+    covariance: Array  # (location, parameter, parameter)
     noise_covariance: Array  # the part of the covariance that is not due to smooth errors
+    residual: Array  # (location, pick): picked minus fitted, in the unit of the picks
+    precision: Array  # (location, pick): the inverse variance of each pick, which is 0 for an outlier
+    converged: Array  # (location,)
 
 
-def _linearised(parameters: Array, bases: tuple[Array, ...], p2: Array) -> tuple[Array, Array]:
-    """(tau / time)² and its derivatives."""
-    edges = np.cumsum([1, *(basis.shape[-1] for basis in bases)])
-    spans = [slice(a, b) for a, b in zip(edges[:-1], edges[1:], strict=True)]
-    second, excess, nuisance = (
-        (basis @ parameters[:, span, None])[..., 0] for basis, span in zip(bases, spans, strict=True)
-    )
-    second, t0 = np.maximum(second, 0.02), parameters[:, :1]
-    gain = 1 / np.maximum(1 - (excess / second + nuisance) * p2, 0.05)
-    quartic = p2 * p2 * gain
-    shape, by_nuisance = 1 - second * p2 - excess * quartic, -excess * quartic * gain * p2
-    slopes = (-p2 - by_nuisance * excess / second**2, -quartic + by_nuisance / second, by_nuisance)
-    jacobian = np.empty((*p2.shape, parameters.shape[1]))
-    jacobian[..., 0] = 2 * t0 * shape
-    for basis, span, slope in zip(bases, spans, slopes, strict=True):
-        np.multiply(basis, (t0**2 * slope)[..., None], out=jacobian[..., span])
-    return t0**2 * shape, jacobian
+@dataclass(frozen=True)
+class _Problem:
+    """What stays the same through all steps."""
+
+    bases: Bases
+    scale: Scale
+    prior: Prior
+    noise: PickNoise
+    remainder: Callable[[Intercepts, Array], Remainder] | None
+    smooth: SmoothErrors | None
+    has_start: bool
 
 
-def averaged_posterior(normal: Array, gradient: Array, prior: Prior) -> tuple[Array, Array]:
-    """Mean and covariance of a linear fit about the prior's mean, averaged over its alternatives by their evidence."""
-    std, shift = prior.std, np.broadcast_to(prior.shift, prior.std.shape)
-    scaled = normal * std[..., :, None] * std[..., None, :]
-    scaled += np.eye(normal.shape[-1]) * (1 + 1e-13 * np.einsum("...ii->...i", scaled)[..., None])
-    covariance = np.linalg.inv(scaled) * std[..., :, None] * std[..., None, :]
-    moved = (covariance @ (gradient[..., None] - normal @ shift[..., None]))[..., 0]
-    mean = shift + moved
-    # Misfits relative to the first alternative's, since they can themselves be larger by twelve orders of magnitude.
-    apart = mean - mean[0]
-    misfit = (apart * ((normal @ apart[..., None])[..., 0] - 2 * moved[0] / std[0] ** 2) + (moved / std) ** 2).sum(
-        axis=-1
-    )
-    evidence = np.log(prior.odds)[:, None] - (misfit + np.linalg.slogdet(scaled)[1]) / 2
-    share = np.exp(evidence - evidence.max(axis=0))
-    share /= share.sum(axis=0)
-    centre = np.einsum("al,ali->li", share, mean)
-    spread = (mean - centre)[..., :, None] * (mean - centre)[..., None, :]
-    return centre, np.einsum("al,alij->lij", share, covariance + spread)
+@dataclass(frozen=True)
+class _Target:
+    """What the formula is fitted to until the next revision. The arrays are (location, pick)."""
+
+    picks: Intercepts
+    p2: Array  # the squared slowness times the scale's `square`
+    tau: Array  # the intercept time, less the remainder in usual rocks
+    by_shear: Array  # the change of the remainder for one spread of vs0
+
+
+@dataclass(frozen=True)
+class _State:
+    """What one step hands to the next."""
+
+    target: _Target
+    parameters: Array
+    residual: Array
+    precision: Array
+    covariance: Array
+    noise_covariance: Array
 
 
 def fit_rational(
     picks: Intercepts,
-    bases: tuple[Array, Array, Array],
+    bases: Bases,
+    scale: Scale,
     prior: Prior,
-    remainder: Remainder | None = None,
+    *,
+    start: Array | None = None,
+    remainder: Callable[[Intercepts, Array], Remainder] | None = None,
     smooth: SmoothErrors | None = None,
 ) -> RationalFit:
-    """`remainder(picks, parameters)` gives the part of tau that the formula is known to miss, and a shape by which that
-    is uncertain. The last parameter is then the amount of that shape.
+    """Fit the picks, from the prior's mean or from the parameters `start` of an earlier fit.
 
-    The `smooth` errors of the picks add to the covariance, and leave the parameters as they are.
+    `remainder(picks, parameters)` gives the part of tau that the formula is known to miss. That depends on vs0, which
+    is then the last parameter. The `smooth` errors of the picks add to the covariance, and change nothing else.
     """
-    time, p2 = prior.time[:, None], picks.p2 * prior.square[:, None]
-    typical_rate = (picks.rate * picks.weight).sum(axis=1) / np.maximum(picks.weight.sum(axis=1), 1e-300)
-    floor = _RELATIVE_FLOOR * prior.time / np.where(typical_rate > 0, typical_rate, 1)
-    noise = PickNoise(
-        picks.weight, picks.angle, picks.azimuth, floor, min(prior.mean.shape[1], 1 + 2 * bases[0].shape[-1] + 2)
+    noise = _noise_of(picks, bases, scale)
+    problem = _Problem(bases, scale, prior, noise, remainder, smooth, has_start=start is not None)
+    zeros = np.zeros(picks.tau.shape)
+    not_yet_known = np.empty(0)
+    first = _State(
+        target=_Target(picks, p2=picks.p2 * scale.square[:, None], tau=picks.tau, by_shear=zeros),
+        parameters=prior.mean if start is None else start,
+        residual=zeros,
+        precision=not_yet_known,
+        covariance=not_yet_known,
+        noise_covariance=not_yet_known,
     )
-    parameters, tau = prior.mean if prior.start is None else prior.start, picks.tau
-    shape = residual = np.zeros(p2.shape)
-    for iteration in range(_ITERATIONS):
-        if iteration in _REVISIONS or (iteration == 0 and prior.start is not None):
-            picks = picks.revised(residual) if picks.revised else picks
-            missed, shape = remainder(picks, parameters) if remainder else (0.0, shape)
-            p2, tau = picks.p2 * prior.square[:, None], np.maximum(picks.tau - missed, 0.1 * picks.tau)
-        fitted, jacobian = _linearised(parameters, bases, p2)
-        if remainder:
-            jacobian[..., -1] = (2 * tau - shape * parameters[:, -1:]) * shape / time**2
-            fitted += jacobian[..., -1] * parameters[:, -1:]
-        to_pick = time**2 / (2 * tau * picks.rate)
-        residual = ((tau / time) ** 2 - fitted) * to_pick
-        jacobian *= to_pick[..., None]
-        if iteration not in _REVISIONS:  # just after one, the residuals hold the change as well as the noise
-            precision = noise.precision(residual, settled=iteration > _REVISIONS[0])
-        precision = precision * (picks.weight > 0)
-        weighted = jacobian.transpose(0, 2, 1) * precision[:, None]
-        offset = (jacobian @ (parameters - prior.mean)[..., None])[..., 0]
-        change, covariance = averaged_posterior(
-            weighted @ jacobian, (weighted @ (residual + offset)[..., None])[..., 0], prior
-        )
-        residual += offset - (jacobian @ change[..., None])[..., 0]
-        parameters = prior.mean + change
-    if smooth is None:
-        return RationalFit(picks, parameters, covariance, residual, precision, covariance)
-    response = covariance @ (weighted @ smooth.shapes)
-    whole = covariance + response @ response.transpose(0, 2, 1)
-    return RationalFit(picks, parameters, whole, residual, precision, covariance)
+    solution = gauss_newton(partial(_step, problem), first, max_steps=_STEPS, tolerance=_TOLERANCE)
+    last = solution.state
+    return RationalFit(
+        picks=last.target.picks,
+        parameters=last.parameters,
+        covariance=last.covariance,
+        noise_covariance=last.noise_covariance,
+        residual=last.residual,
+        precision=last.precision,
+        converged=solution.converged,
+    )
+
+
+def _step(problem: _Problem, state: _State, iteration: int) -> tuple[_State, Array]:
+    """One Gauss-Newton step, and its length at each location."""
+    target = state.target
+    is_revision = iteration in _REVISIONS
+    if is_revision or (iteration == 0 and problem.has_start):
+        target = _revised_target(problem, state)
+    residual, jacobian = _residual_and_jacobian(problem, target, state.parameters)
+
+    precision = state.precision
+    if not is_revision:  # just after one, the residuals hold the revision as well as the noise
+        precision = problem.noise.precision(residual, settled=iteration > _REVISIONS[0])
+    precision = precision * (target.picks.weight > 0)
+
+    # The prior damps toward its mean, so the equations are solved for the departure from that, not for the step.
+    prior = problem.prior
+    fitted_so_far = sum_of_terms(jacobian, state.parameters - prior.mean)
+    weighted_jacobian = jacobian.transpose(0, 2, 1) * precision[:, None]
+    normal = weighted_jacobian @ jacobian
+    gradient = (weighted_jacobian @ (residual + fitted_so_far)[..., None])[..., 0]
+    departure, noise_covariance = averaged_posterior(normal, gradient, prior)
+    parameters = prior.mean + departure
+    residual += fitted_so_far - sum_of_terms(jacobian, departure)
+
+    covariance = noise_covariance
+    if problem.smooth is not None and iteration == _STEPS - 1:  # only the errors of the last step are reported
+        response = noise_covariance @ (weighted_jacobian @ problem.smooth.shapes)  # of the parameters to each error
+        covariance = noise_covariance + response @ response.transpose(0, 2, 1)
+    length = _step_length(parameters - state.parameters, covariance, problem.bases.second_slots)
+    return _State(target, parameters, residual, precision, covariance, noise_covariance), length
+
+
+def _step_length(step: Array, covariance: Array, second_slots: slice) -> Array:
+    """At each location, the largest change of a term of V2², in its standard errors or in negligible steps."""
+    variance = np.einsum("lii->li", covariance)[:, second_slots]
+    unit = np.sqrt(np.maximum(variance, _NEGLIGIBLE_STEP**2))
+    return (np.abs(step[:, second_slots]) / unit).max(axis=1)
+
+
+def _revised_target(problem: _Problem, state: _State) -> _Target:
+    """The picks at the slownesses that the fit so far suggests, less the remainder that it predicts."""
+    picks = state.target.picks
+    if picks.revised:
+        picks = picks.revised(state.residual)
+    remainder = problem.remainder(picks, state.parameters) if problem.remainder else Remainder.zero(picks)
+    return _Target(
+        picks=picks,
+        p2=picks.p2 * problem.scale.square[:, None],
+        tau=np.maximum(picks.tau - remainder.usual, _LEAST_TAU * picks.tau),
+        by_shear=remainder.by_shear,
+    )
+
+
+def _residual_and_jacobian(problem: _Problem, target: _Target, parameters: Array) -> tuple[Array, Array]:
+    """(location, pick) picked less fitted values, and the derivatives of the fitted ones, in the unit of the picks."""
+    time = problem.scale.time[:, None]
+    fitted, jacobian = linearised(parameters, problem.bases, target.p2)
+    if problem.remainder:
+        # The formula is to match (tau - s b)² = tau² - (2 tau - s b) b s, for s spreads of vs0 that each add b to tau.
+        spreads = parameters[:, SHEAR, None]
+        jacobian[..., SHEAR] = (2 * target.tau - target.by_shear * spreads) * target.by_shear / time**2
+        fitted += jacobian[..., SHEAR] * spreads
+    to_pick_unit = time**2 / (2 * target.tau * target.picks.rate)  # d pick / d (tau / time)²
+    residual = ((target.tau / time) ** 2 - fitted) * to_pick_unit
+    jacobian *= to_pick_unit[..., None]
+    return residual, jacobian
+
+
+def _noise_of(picks: Intercepts, bases: Bases, scale: Scale) -> PickNoise:
+    mean_rate = (picks.rate * picks.weight).sum(axis=1) / np.maximum(picks.weight.sum(axis=1), 1e-300)
+    floor = _RELATIVE_FLOOR * scale.time / np.where(mean_rate > 0, mean_rate, 1)
+    # Those that take up noise are t0, V2² and E. The parameters after them are mostly held by the prior.
+    free_unknowns = bases.excess_slots.stop
+    return PickNoise(picks.weight, picks.angle, picks.azimuth, floor, free_unknowns)

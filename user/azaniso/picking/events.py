@@ -1,156 +1,158 @@
-"""Events on the stack of a gather's innermost traces, and their course from one location to the next."""
+"""Events are first found on the stack of a gather's innermost traces, where there is next to no moveout.
 
-from collections.abc import Callable, Sequence
+The stack also gives their wavelength and the noise. Positions and wavelengths are in samples.
+"""
+
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from azaniso.data.axis import Array, Axis
-from azaniso.data.errors import require, require_positive, require_within
+from azaniso.data.axis import Array
 
+OWN_WAVELET = 0.9  # wavelengths each way; beyond them a Ricker wavelet is under 1% of its peak
+SEARCH_WAVELENGTHS = 1.5  # how far from where it is expected an event is sought, unless the user says
+
+# The stack takes the traces within so many degrees of the innermost, up to a quarter of all. In a sparse gather it
+# takes a fixed number instead, up to a third of all. More traces would lower its noise, and smear it by moveout.
 _INNER_DEGREES = 6.0
 _FEWEST_INNER = 12
+_FEWEST_LIVE = 3
+_NOISE_TRACES = 16  # differences that are kept for the spectrum of the noise; each costs a Fourier transform
 _DAMPING = 0.03  # of the noise spectrum, as a fraction of its peak
-# In standard deviations of the stack's noise: a search of the whole trace needs more than one near a given depth.
-_SURE, _LIKELY = 5.5, 4.0
-# A wiggle this many wavelengths from a stronger event shares its window, and has no moveout of its own.
-_SAME_EVENT = 1.5
-# Out to so many wavelengths, one this much weaker is its ringing, or the echo of a migration's aperture.
-_RINGING_REACH = 2.5
-_RINGING_AMPLITUDE = 0.3
+
+_RICKER_ZERO = 0.236  # a Ricker wavelet's autocorrelation first crosses zero at this share of its period
+_SHORTEST_WAVELENGTH = 3.0
+# A local wavelength is measured within so many overall ones of the event, and kept within a factor of the overall.
+_LOCAL_REACH = 2
+_LOCAL_FACTOR = 3
+
+# An event must top all else within so many wavelengths, which covers its side lobes. If only one polarity counts,
+# the side lobes of that sign lie farther out.
+_SIDE_LOBE_REACH = 0.55
+_SAME_SIGN_LOBE_REACH = 0.9
+_NOISE_REACH = 4  # the noise at a peak is averaged over this many times that reach, each way
+_FAINTEST_PEAK = 1e-3  # of the highest; in a gather without noise, any ripple would otherwise stand above it
+_LIKELY = 4.0  # standard deviations of the stack's noise that make a peak near a given depth an event
+_DISTANCE_PENALTY = 3  # an event at the limit of the search has exp(-3) of the merit of one at the given depth
 
 
 @dataclass(frozen=True)
 class InnerStack:
-    """The mean of the innermost live traces, the noise left in it, and two half stacks with independent noise."""
+    """The stack of the innermost live traces, scaled so that their largest sample is 1."""
 
-    mean: Array
-    variance: Array
-    halves: tuple[Array, Array]
-    noise: Array  # differences between some neighbouring traces
-
-    def whitening(self, taper: Array) -> Array:
-        """The inverse covariance of the noise in a window, damped most at its ends: it weights by signal to noise."""
-        power = (np.abs(np.fft.rfft(self.noise, 2 * max(self.noise.shape[1], len(taper)))) ** 2).sum(axis=0)
-        lags, index = np.fft.irfft(power), np.arange(len(taper))
-        covariance = lags[np.abs(index - index[:, None])] / (lags[0] or 1.0)
-        damping = _DAMPING * max(np.linalg.eigvalsh(covariance)[-1], 1.0)
-        return np.linalg.inv(covariance + np.diag(damping / taper))
+    mean: Array  # (sample,)
+    variance: Array  # (sample,): of the noise that is left in the mean
+    even_half: Array  # (sample,): the mean of every other trace
+    odd_half: Array  # (sample,): that of the rest, which has the same signal and other noise
+    noise: Array  # (trace, sample): differences between some neighbouring traces
 
     def wavelength(self, centre: float | None = None, reach: float = 0.0) -> float:
-        """The dominant wavelength in samples, from the first zero of the halves' correlation; NaN without one."""
-        first, second = self.halves
+        """The dominant wavelength, of the whole stack or within `reach` of `centre`; NaN if there is no signal.
+
+        It comes from the first zero of the correlation of the two halves, to which their noise adds nothing.
+        """
+        even = self.even_half
+        odd = self.odd_half
         if centre is not None:
-            taper = np.clip(2 - 2 * np.abs(np.arange(len(first)) - centre) / reach, 0, 1)
-            first, second = (first * taper)[taper > 0], (second * taper)[taper > 0]
-        lags = np.fft.irfft((np.fft.rfft(first, 2 * len(first)) * np.fft.rfft(second, 2 * len(first)).conj()).real)
-        zero = int(np.argmax(lags[: len(first)] <= 0))
-        if zero == 0:
+            distance = np.abs(np.arange(len(even)) - centre)
+            taper = np.clip(2 - 2 * distance / reach, 0, 1)  # level over the inner half of the reach
+            even = (even * taper)[taper > 0]
+            odd = (odd * taper)[taper > 0]
+        padded_length = 2 * len(even)
+        cross_spectrum = np.fft.rfft(even, padded_length) * np.fft.rfft(odd, padded_length).conj()
+        correlation = np.fft.irfft(cross_spectrum.real)
+        past_zero = int(np.argmax(correlation[: len(even)] <= 0))
+        if past_zero == 0:
             return np.nan
-        # A Ricker wavelet's autocorrelation first crosses zero at 0.236 of its period.
-        return max((zero - lags[zero] / (lags[zero] - lags[zero - 1])) / 0.236, 3.0)
+        overshoot = correlation[past_zero] / (correlation[past_zero] - correlation[past_zero - 1])
+        return max((past_zero - overshoot) / _RICKER_ZERO, _SHORTEST_WAVELENGTH)
 
     def local_wavelength(self, centre: float, overall: float) -> float:
-        """The wavelength about one sample, kept within a factor of three of the whole trace's."""
-        local = np.nan_to_num(self.wavelength(centre, 2 * overall), nan=overall)
-        return float(np.clip(local, overall / 3, overall * 3))
+        """The wavelength about one sample, given the `overall` one of the whole stack."""
+        local = np.nan_to_num(self.wavelength(centre, _LOCAL_REACH * overall), nan=overall)
+        return float(np.clip(local, overall / _LOCAL_FACTOR, overall * _LOCAL_FACTOR))
 
     def peaks(self, wavelength: float, polarity: int, significance: float) -> tuple[Array, Array]:
-        """Samples and heights of the extremes that top their side lobes and stand above the noise."""
-        height = np.abs(self.mean) if polarity == 0 else np.maximum(polarity * self.mean, 0)
-        half = max(1, round(wavelength * (0.55 if polarity == 0 else 0.9)))
-        dominant = height >= sliding_window_view(np.pad(height, half, mode="edge"), 2 * half + 1).max(axis=1)
-        dominant[1:] &= height[1:] != height[:-1]
-        dominant[[0, -1]] = False
-        noise = np.sqrt(sliding_window_view(np.pad(self.variance, 4 * half, mode="edge"), 8 * half + 1).mean(axis=1))
-        at = np.flatnonzero(dominant & (height > significance * noise) & (height > 1e-3 * height.max()))
-        return at, height[at]
+        """The samples and heights of the extremes that top their side lobes and stand above the noise.
+
+        `polarity` is 1 for peaks, -1 for troughs and 0 for either. `significance` is in standard deviations.
+        """
+        if polarity == 0:
+            height = np.abs(self.mean)
+            lobe_reach = _SIDE_LOBE_REACH
+        else:
+            height = np.maximum(polarity * self.mean, 0)
+            lobe_reach = _SAME_SIGN_LOBE_REACH
+        reach = max(1, round(wavelength * lobe_reach))
+        is_peak = height >= _surroundings(height, reach).max(axis=1)
+        is_peak[1:] &= height[1:] != height[:-1]  # a level top counts once
+        is_peak[[0, -1]] = False
+        noise = np.sqrt(_surroundings(self.variance, _NOISE_REACH * reach).mean(axis=1))
+        is_peak &= height > significance * noise
+        is_peak &= height > _FAINTEST_PEAK * height.max()
+        samples = np.flatnonzero(is_peak)
+        return samples, height[samples]
+
+    def whitening(self, taper: Array) -> Array:
+        """The (lag, lag) inverse covariance of the noise in a window, damped most at the window's ends."""
+        padded_length = 2 * max(self.noise.shape[1], len(taper))
+        power = (np.abs(np.fft.rfft(self.noise, padded_length)) ** 2).sum(axis=0)
+        autocorrelation = np.fft.irfft(power)
+        lags = np.arange(len(taper))
+        covariance = autocorrelation[np.abs(lags - lags[:, None])] / (autocorrelation[0] or 1.0)
+        spectral_peak = np.linalg.eigvalsh(covariance)[-1]
+        damping = _DAMPING * max(spectral_peak, 1.0)
+        return np.linalg.inv(covariance + np.diag(damping / taper))
+
+
+def _surroundings(values: Array, reach: int) -> Array:
+    """(sample, 2 reach + 1): the values within `reach` of each."""
+    return sliding_window_view(np.pad(values, reach, mode="edge"), 2 * reach + 1)
 
 
 def inner_stack(gather: Array, angle: Array, live: Array) -> InnerStack | None:
-    """None for a gather with fewer than three live traces."""
-    order = np.flatnonzero(live)
-    order = order[np.argsort(angle[order], kind="stable")]
-    if len(order) < 3:
+    """The stack of a (trace, sample) gather, whose angles are in degrees; None if too few traces are `live`."""
+    traces = np.flatnonzero(live)
+    if len(traces) < _FEWEST_LIVE:
         return None
-    within = np.count_nonzero(angle[order] <= angle[order[0]] + _INNER_DEGREES)
-    inner = gather[order[: max(min(within, len(order) // 4), min(_FEWEST_INNER, len(order) // 3), 2)]]
+    traces = traces[np.argsort(angle[traces], kind="stable")]
+    inner = gather[traces[: _inner_count(angle[traces])]]
     inner = inner - inner.mean(axis=1, keepdims=True)
     inner /= np.abs(inner).max() or 1.0
-    halves = (inner[::2].mean(axis=0).astype(float), inner[1::2].mean(axis=0).astype(float))
-    # From differences between neighbours, so that moveout and amplitude trends do not count as noise.
-    noise = np.diff(inner, axis=0)
-    variance = np.mean(noise**2, axis=0) / (2 * len(inner))
-    return InnerStack(inner.mean(axis=0).astype(float), variance, halves, noise[:16])
+    # The noise is measured between neighbours, so that moveout and trends of amplitude do not count as noise.
+    differences = np.diff(inner, axis=0)
+    return InnerStack(
+        mean=inner.mean(axis=0).astype(float),
+        variance=np.mean(differences**2, axis=0) / (2 * len(inner)),
+        even_half=inner[::2].mean(axis=0).astype(float),
+        odd_half=inner[1::2].mean(axis=0).astype(float),
+        noise=differences[:_NOISE_TRACES],
+    )
+
+
+def _inner_count(sorted_angle: Array) -> int:
+    """How many of the live traces are stacked. Each half of the stack needs one."""
+    near_axis = int(np.count_nonzero(sorted_angle <= sorted_angle[0] + _INNER_DEGREES))
+    if_dense = min(near_axis, len(sorted_angle) // 4)
+    if_sparse = min(_FEWEST_INNER, len(sorted_angle) // 3)
+    return max(if_dense, if_sparse, 2)
 
 
 def nearest_events(stack: InnerStack, wanted: Array, wavelength: float, search: float, polarity: int) -> Array:
-    """The sample of the event that best serves each wanted one, strong and near; NaN where there is none."""
-    at, height = stack.peaks(wavelength, polarity, _LIKELY)
-    distance = np.abs(at - wanted[:, None]) / search
-    # Even a much stronger event does not draw a horizon off the one that it sits on.
-    merit = np.where(distance <= 1, np.sqrt(height) * np.exp(-3 * distance), 0.0)
+    """For each `wanted` sample, that of a strong event within `search` of it; NaN where there is none.
+
+    The best pairs are matched first, and no event serves twice.
+    """
+    samples, height = stack.peaks(wavelength, polarity, _LIKELY)
+    distance = np.abs(samples - wanted[:, None]) / search
+    # With the square root, even a much stronger event does not draw a horizon off the one that it sits on.
+    merit = np.sqrt(height) * np.exp(-_DISTANCE_PENALTY * distance)
+    merit = np.where(distance <= 1, merit, 0.0)
     found = np.full(len(wanted), np.nan)
     while merit.any():
         horizon, event = np.unravel_index(np.argmax(merit), merit.shape)
-        found[horizon] = at[event]
-        merit[horizon], merit[:, event] = 0, 0
+        found[horizon] = samples[event]
+        merit[horizon, :] = 0
+        merit[:, event] = 0
     return found
-
-
-class EventTracker:
-    """Finds events on the first gather that has any, and follows them through the gathers fed to it in order."""
-
-    def __init__(
-        self,
-        locations: Sequence[Axis],
-        count: int | None,
-        threshold: float,
-        search: float | None,
-        polarity: int,
-        strength: Callable[[Array, InnerStack, int, float], float],
-    ) -> None:
-        """`strength(gather, stack, sample, wavelength)` is that of a wiggle at wider angles, and 0 for noise."""
-        require_positive(nevent=count, search=search)
-        require_within(0, 1, threshold=threshold)
-        self._row_length = locations[0].n if locations else 1
-        self._count, self._threshold, self._search, self._polarity = count, threshold, search, polarity
-        self._strength = strength
-        self._course: list[Array | None] = []
-
-    def _first_events(self, gather: Array, stack: InnerStack, overall: float) -> Array | None:
-        """The strongest wiggles that are neither side lobes of a stronger event nor noise."""
-        at, height = stack.peaks(overall, self._polarity, _SURE)
-        wavelength = [stack.local_wavelength(sample, overall) for sample in at]
-        strength = np.array([self._strength(gather, stack, int(at[k]), wavelength[k]) for k in range(len(at))])
-        is_event = strength > 0
-        for k in np.argsort(-strength):
-            if is_event[k]:
-                distance = np.abs(at - at[k]) / wavelength[k]
-                is_faint = np.minimum(height / height[k], strength / strength[k]) < _RINGING_AMPLITUDE
-                is_near = distance < np.where(is_faint, _RINGING_REACH, _SAME_EVENT)
-                is_event &= ~(is_near & (strength < strength[k]))
-        at, height = at[is_event], height[is_event]
-        strongest = [k for k in np.argsort(-height) if self._count or height[k] >= self._threshold * height.max()]
-        return np.sort(at[strongest[: self._count]]).astype(float) if strongest else None
-
-    def feed(self, gather: Array, angle: Array) -> None:
-        here = len(self._course)
-        before = self._course[-1] if here else None
-        if here and here % self._row_length == 0 and self._course[here - self._row_length] is not None:
-            before = self._course[here - self._row_length]  # a new line starts beside the start of the last
-        stack = inner_stack(gather, angle, np.asarray(gather.any(axis=1)))
-        if stack is None or np.isnan(wavelength := stack.wavelength()):
-            self._course.append(before)
-        elif before is None:
-            self._course.append(self._first_events(gather, stack, wavelength))
-        else:
-            found = nearest_events(stack, before, wavelength, self._search or 1.5 * wavelength, self._polarity)
-            self._course.append(np.where(np.isnan(found), before, found))
-
-    def samples(self) -> Array:
-        """(location, event) positions in samples."""
-        first = next((events for events in self._course if events is not None), None)
-        require(first is not None, "no event stands above the noise; give depths= or horizons=")
-        return np.array([first if events is None else events for events in self._course])

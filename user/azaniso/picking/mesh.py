@@ -1,45 +1,75 @@
-"""How the traces of a gather hang together: rings of similar angle, neighbours, and smooth moveout shapes."""
+"""The mesh says how the traces of a gather hang together: in rings of like angle, and as neighbours.
 
-from dataclasses import dataclass
+It is made from the angles and azimuths alone, so regular, spiral and scattered gathers are all picked in one way.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.picking._neighbours import fill_neighbours
+from azaniso.picking._neighbours import NO_NEIGHBOUR, SIDES, fill_neighbours
 
-_RING_DEGREES = 0.999
+_RING_DEGREES = 0.999  # just under one, so that angles a whole degree apart fall in different rings despite rounding
+# What a ring has learnt of the event fades by 1/e over this many degrees, but lasts for some rings even across a gap.
+_REMEMBERED_DEGREES = 6.0
+_FEWEST_REMEMBERED_RINGS = 3
+_WIDEST_ANGLE = 80  # degrees: the moveout shapes level off here, since the tangent has no bound
 
 
-@dataclass(frozen=True)
-class Mesh:
-    """All arrays but `order` are over traces sorted by angle."""
+class Mesh(NamedTuple):
+    """The traces of a gather, numbered in order of angle."""
 
-    order: Array
-    ring_start: Array
-    ring_memory: Array  # what is left of earlier rings on stepping to each one
-    neighbours: Array  # (trace, 4): inward, outward, and either way in azimuth; -1 for none
+    order: Array  # (trace,): the place of each in the gather
+    ring_start: Array  # (ring + 1,): the first trace of each ring, and then the number of traces
+    ring_memory: Array  # (ring,): the share of the earlier rings that is kept on stepping to this one
+    neighbours: Array  # (trace, side): see `_neighbours`
     shapes: Array  # (trace, 16): the moveout terms whose sum predicts an event
 
 
-def moveout_shapes(angle: Array, azimuth: Array) -> Array:
-    """1, then tan², tan⁴ and tan⁶ of the angle, each times the azimuthal harmonics that it can carry."""
-    tan2 = np.tan(np.radians(np.minimum(angle, 80))) ** 2
-    terms = [np.ones_like(tan2)]
-    for power in (1, 2, 3):
-        waves = [f(2 * k * np.radians(azimuth)) for k in range(1, power + 1) for f in (np.cos, np.sin)]
-        terms += [tan2**power * wave for wave in (1.0, *waves)]
-    return np.stack(terms, axis=-1)
-
-
 def trace_mesh(angle: Array, azimuth: Array) -> Mesh:
+    """The mesh of traces with these angles and azimuths, in degrees."""
     order = np.argsort(angle, kind="stable")
-    angle, azimuth = angle[order], azimuth[order]
+    angle = angle[order]
+    azimuth = azimuth[order]
+
+    ring_start = _ring_starts(angle)
+    ring_steps = np.diff(angle[ring_start[:-1]], prepend=angle[0])
+    fading = np.minimum(ring_steps / _REMEMBERED_DEGREES, 1 / _FEWEST_REMEMBERED_RINGS)
+
+    # By reciprocity, a gather that covers half the circle joins up with itself.
+    period = 180.0 if np.ptp(azimuth) < 180 else 360.0
+    neighbours = np.full((len(angle), SIDES), NO_NEIGHBOUR)
+    fill_neighbours(angle, azimuth, period, neighbours)
+    return Mesh(
+        order=order,
+        ring_start=ring_start,
+        ring_memory=np.exp(-fading),
+        neighbours=neighbours,
+        shapes=moveout_shapes(angle, azimuth),
+    )
+
+
+def _ring_starts(sorted_angle: Array) -> Array:
     starts = [0]
-    while starts[-1] < len(angle):
-        starts.append(int(np.searchsorted(angle, angle[starts[-1]] + _RING_DEGREES)))
-    steps = np.diff(angle[starts[:-1]], prepend=angle[0])
-    # Six degrees are remembered, and at least three rings, also across a gap.
-    memory = np.exp(-np.minimum(steps / 6.0, 1 / 3))
-    neighbours = np.full((len(angle), 4), -1)
-    fill_neighbours(angle, azimuth, 180.0 if np.ptp(azimuth) < 180 else 360.0, neighbours)
-    return Mesh(order, np.array(starts), memory, neighbours, moveout_shapes(angle, azimuth))
+    while starts[-1] < len(sorted_angle):
+        next_angle = sorted_angle[starts[-1]] + _RING_DEGREES
+        starts.append(int(np.searchsorted(sorted_angle, next_angle)))
+    return np.array(starts)
+
+
+def moveout_shapes(angle: Array, azimuth: Array) -> Array:
+    """Sixteen terms on a new last axis, of which a smooth moveout is a sum. Angles and azimuths are in degrees.
+
+    They are 1, and then tan², tan⁴ and tan⁶ of the angle, each times the 3, 5 or 7 harmonics that it can carry.
+    """
+    tan2 = np.tan(np.radians(np.minimum(angle, _WIDEST_ANGLE))) ** 2
+    terms = [np.ones_like(tan2)]
+    waves = []
+    for power in (1, 2, 3):
+        phase = 2 * power * np.radians(azimuth)
+        waves += [np.cos(phase), np.sin(phase)]
+        radial = tan2**power
+        terms.append(radial)
+        terms += [radial * wave for wave in waves]
+    return np.stack(terms, axis=-1)
