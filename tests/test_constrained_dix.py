@@ -1,6 +1,9 @@
+"""From picked velocity and eta to those of each layer, and on to depth at wells."""
+
 import azaniso as az
 import numpy as np
 import pytest
+from azaniso.data.errors import collecting
 from azaniso.modelling.presets import dix_earth, with_pick_noise
 from scipy.integrate import quad
 
@@ -14,7 +17,8 @@ def rms(values):
 
 def true_velocity(times, earth=EARTH):
     k = np.searchsorted(earth["t0"] + 1e-9, times)
-    return earth["vnmo"][k] + earth["gradient"][k] * (times - (earth["t0"] - np.diff(earth["t0"], prepend=0) / 2)[k])
+    middles = earth["t0"] - np.diff(earth["t0"], prepend=0) / 2
+    return earth["vnmo"][k] + earth["gradient"][k] * (times - middles[k])
 
 
 def test_exact_picks_give_back_the_layers_and_the_curves():
@@ -30,27 +34,32 @@ def test_random_earths_meet_the_targets_but_for_chance():
     for seed in range(40):
         earth, exact = dix_earth(seed)
         found = az.constrained_dix(with_pick_noise(exact, 1, seed), times=earth["t0"])
-        hits.append(
-            [np.abs(found["vnmo"] / earth["vnmo"] - 1).max() < 0.02, np.abs(found["eta"] - earth["eta"]).max() < 0.04]
-        )
+        velocity_error = np.abs(found["vnmo"] / earth["vnmo"] - 1).max()
+        eta_error = np.abs(found["eta"] - earth["eta"]).max()
+        hits.append([velocity_error < 0.02, eta_error < 0.04])
     assert (np.mean(hits, axis=0) >= 0.9).all()
 
 
 def test_the_error_is_far_below_that_of_plain_dix_and_as_large_as_stated():
     picks = with_pick_noise(EXACT, 200, 0)
-    found, slices = az.constrained_dix(picks, times=BASES), EXACT["t0"] - 0.025
+    found = az.constrained_dix(picks, times=BASES)
+    slices = EXACT["t0"] - 0.025
     plain = az.constrained_dix(picks, method="plain")["vnmo"] / true_velocity(slices) - 1
     k = np.searchsorted(BASES, slices)
-    profile = found["vnmo"][:, k] + found["gradient"][:, k] * (slices - (found["t0"] - found["dt"] / 2)[:, k])
+    middles = found["t0"] - found["dt"] / 2
+    profile = found["vnmo"][:, k] + found["gradient"][:, k] * (slices - middles[:, k])
     assert 5 * rms(profile / true_velocity(slices) - 1) < rms(plain)
     for name in ("vnmo", "eta"):
         assert np.mean(np.abs(found[name] - EARTH[name]) < 2 * found[f"{name}_std"]) == pytest.approx(0.95, abs=0.035)
 
 
 def test_without_horizons_the_function_is_smooth_and_far_better_than_plain_dix():
-    picks, true = with_pick_noise(EXACT, 5, 1), true_velocity(EXACT["t0"] - 0.025)
-    smooth, plain = (az.constrained_dix(picks, method=method)["vnmo"] / true - 1 for method in ("constrained", "plain"))
-    assert 3 * rms(smooth) < rms(plain) and rms(smooth) < 0.04
+    picks = with_pick_noise(EXACT, 5, 1)
+    true = true_velocity(EXACT["t0"] - 0.025)
+    smooth = az.constrained_dix(picks, method="constrained")["vnmo"] / true - 1
+    plain = az.constrained_dix(picks, method="plain")["vnmo"] / true - 1
+    assert 3 * rms(smooth) < rms(plain)
+    assert rms(smooth) < 0.04
 
 
 @pytest.mark.parametrize(
@@ -74,16 +83,55 @@ def test_outliers_are_resisted_and_weights_are_heeded():
     picks = with_pick_noise(EXACT, 30, 2)
     wild = np.random.default_rng(0).random(picks.shape) < 0.1
     spoilt = picks.assign(vnmo=picks["vnmo"] * (1 - 0.15 * wild), eta=picks["eta"] + 0.2 * wild)
-    clean, robust, naive, weighted = (
-        rms(az.constrained_dix(table, times=BASES, robust=on)["vnmo"] / EARTH["vnmo"] - 1)
-        for table, on in (
-            (picks, False),
-            (spoilt, True),
-            (spoilt, False),
-            (spoilt.assign(weight=1 - 0.9999 * wild), False),
-        )
-    )
-    assert max(robust, weighted) < 1.25 * clean < naive / 2
+
+    def error_of(table, robust):
+        return rms(az.constrained_dix(table, times=BASES, robust=robust)["vnmo"] / EARTH["vnmo"] - 1)
+
+    clean = error_of(picks, robust=False)
+    robust = error_of(spoilt, robust=True)
+    naive = error_of(spoilt, robust=False)
+    weighted = error_of(spoilt.assign(weight=1 - 0.9999 * wild), robust=False)
+    assert robust < 1.25 * clean
+    assert weighted < 1.25 * clean
+    assert 1.25 * clean < naive / 2
+
+
+def test_healthy_fits_are_not_said_to_have_failed():
+    picks = with_pick_noise(EXACT, 300, 5)
+    with collecting() as remarks:
+        az.constrained_dix(picks, times=BASES)
+        az.constrained_dix(EXACT, times=BASES)
+        az.constrained_dix(with_pick_noise(EXACT, 5, 5))
+    assert [line for line in remarks.lines() if "converge" in line] == []
+
+
+def test_a_fit_that_does_not_converge_is_counted():
+    tripled_below = EXACT.assign(vnmo=EXACT["vnmo"] * np.where(EXACT["t0"] > 1.2, 3, 1))
+    with pytest.warns(az.AzanisoWarning, match="1 of 1 fits of a location's layers did not converge"):
+        az.constrained_dix(tripled_below, times=BASES)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "in_python", "keys", "in_program"),
+    [
+        ({"step": 0.0}, "step=0.0 must", "dt=0", "dt=0.0 must"),
+        ({"velocity_bounds": (-1, None)}, "velocity_bounds[0]=-1 must", "vmin=-1", "vmin=-1.0 must"),
+        ({"velocity_bounds": (3, 2)}, "velocity_bounds= must rise", "vmin=3 vmax=2", "vmin= and vmax= must rise"),
+        (
+            {"eta_bounds": (2, 1)},
+            "not above eta_bounds[1]",
+            "etamin=2",
+            "etamin= must be above -0.5 and not above etamax=",
+        ),
+        ({"zero_eta": [1]}, "zero_eta= needs layers", "zeroeta=1", "zeroeta= needs layers"),
+    ],
+)
+def test_python_and_the_program_each_name_their_own_arguments(sh, arguments, in_python, keys, in_program):
+    with pytest.raises(az.AzanisoError) as refusal:
+        az.constrained_dix(EXACT, **arguments)
+    assert in_python in str(refusal.value)
+    az.write(sh / "picks.rsf", EXACT)
+    sh.refuses(f"<picks.rsf sfazcdix {keys} >x.rsf", in_program)
 
 
 def test_bounds_zero_eta_and_a_trend():
@@ -92,7 +140,9 @@ def test_bounds_zero_eta_and_a_trend():
         EXACT, times=BASES, velocity_bounds=(None, top), eta_bounds=(0.05, 0.1), zero_eta=[1], robust=False
     )
     assert (found["vnmo"] + np.abs(found["gradient"]) * found["dt"] / 2).max() == pytest.approx(top)
-    assert found["eta"][0] == 0 and (found["eta"][1:] >= 0.05).all() and (found["eta"] <= 0.1).all()
+    assert found["eta"][0] == 0
+    assert (found["eta"][1:] >= 0.05).all()
+    assert (found["eta"] <= 0.1).all()
     one = az.Table({"t0": [2.0], "vnmo": np.sqrt(2.5**2 + 1 / 12)})  # of v = 2 + t / 2, which one pick cannot show
     assert az.constrained_dix(one, times=[2], trend=(2, 0.5))["gradient"][0] == pytest.approx(0.5, abs=0.01)
 
@@ -101,19 +151,21 @@ def test_bounds_zero_eta_and_a_trend():
 def test_lateral_smoothing_lowers_the_error_and_fills_a_gap(listed):
     picks = with_pick_noise(EXACT, 144, 3)
     picks["vnmo"][70] = np.nan
-    picks = (
-        picks.assign(cdp=np.cumsum(np.arange(144) % 3 + 4)[:, None])
-        if listed
-        else az.Table(picks.columns, (picks.axes[0], az.Axis(12), az.Axis(12)))
-    )
-    alone, smooth = (az.constrained_dix(picks, times=BASES, smooth=radius) for radius in (0, 4))
-    assert np.isnan(alone["vnmo"]).sum() == 4 and np.isfinite(smooth["vnmo"]).all()
+    if listed:
+        picks = picks.assign(cdp=np.cumsum(np.arange(144) % 3 + 4)[:, None])
+    else:
+        picks = az.Table(picks.columns, (picks.axes[0], az.Axis(12), az.Axis(12)))
+    alone = az.constrained_dix(picks, times=BASES, smooth=0)
+    smooth = az.constrained_dix(picks, times=BASES, smooth=4)
+    assert np.isnan(alone["vnmo"]).sum() == 4
+    assert np.isfinite(smooth["vnmo"]).all()
     assert rms(smooth["vnmo"] - EARTH["vnmo"]) < 0.5 * rms(alone["vnmo"] - EARTH["vnmo"])
     assert 0.5 < rms((smooth["vnmo"] - EARTH["vnmo"]) / smooth["vnmo_std"]) < 1.5
 
 
 def test_uneven_text_in_ms_with_gaps_and_a_layer_that_pinches_out(sh):
-    speeds, lines = np.array([1800.0, 2300, 2900]), ["CDP;Time (ms);Velocity (m/s)"]
+    speeds = np.array([1800.0, 2300, 2900])
+    lines = ["CDP;Time (ms);Velocity (m/s)"]
     for cdp in (100, 130, 145, 200, 260):
         bases = np.array([0.8, 0.8 + max(200 - cdp, 0) * 0.004, 2.0])
         for t0 in np.sort(np.random.default_rng(cdp).uniform(0.1, 2, cdp // 5))[::-1]:
@@ -125,7 +177,8 @@ def test_uneven_text_in_ms_with_gaps_and_a_layer_that_pinches_out(sh):
     )
     assert "2 of 15 layers have pinched out" in sh("<picks.txt sfazcdix horizons=h.csv fit=fit.rsf >layers.rsf").stderr
     found = az.read(sh / "layers.rsf")
-    assert found["cdp"][:, 0].tolist() == [100, 130, 145, 200, 260] and found["flag"][:, 1].tolist() == [0, 0, 0, 1, 1]
+    assert found["cdp"][:, 0].tolist() == [100, 130, 145, 200, 260]
+    assert found["flag"][:, 1].tolist() == [0, 0, 0, 1, 1]
     assert np.nanmax(np.abs(found["vnmo"] / speeds - 1)) < 0.002
     sh("<layers.rsf sfazthomsen delta=0 | sfazeffective method=exact >back.rsf")
     np.testing.assert_allclose(az.read(sh / "back.rsf")["t0"][:, -1], 2, atol=1e-4)
@@ -140,34 +193,42 @@ def well_log(delta=DELTA):
     """Two-way time, depth in m and vp0 in m/s, finely sampled."""
     times = np.arange(0.00005, BASES[-1], 0.0001)
     speed = 1000 * true_velocity(times) / np.sqrt(1 + 2 * delta[np.searchsorted(BASES, times)])
-    return times, np.cumsum(speed) * 0.00005 - speed * 0.000025, speed
+    depth = np.cumsum(speed) * 0.00005 - speed * 0.000025
+    return times, depth, speed
 
 
 def las_text(unit, start=0.0, feet=False):
+    """A noisy sonic log in this unit, with a gap and some spikes."""
     _, depth, speed = well_log()
     z = np.arange(start, depth[-1], 0.5)
-    sonic = (
-        1e6
-        / np.interp(z, depth, speed)
-        * (0.3048 if unit == "US/F" else 1)
-        * np.random.default_rng(0).normal(1, 0.03, len(z))
-    )
-    sonic[1500:1540], sonic[2000::400] = -999.25, 900
-    rows = "\n".join(f"{a:.3f} 55.0 {b:.3f}" for a, b in zip(z / (0.3048 if feet else 1), sonic, strict=True))
+    sonic = 1e6 / np.interp(z, depth, speed) * (0.3048 if unit == "US/F" else 1)
+    sonic *= np.random.default_rng(0).normal(1, 0.03, len(z))
+    sonic[1500:1540] = -999.25
+    sonic[2000::400] = 900
+    logged_depth = z / 0.3048 if feet else z
+    rows = "\n".join(f"{a:.3f} 55.0 {b:.3f}" for a, b in zip(logged_depth, sonic, strict=True))
     return f"~Version\nVERS. 2.0 :\nWRAP. NO :\n~Well\nNULL. -999.25 :\n~Curve\nDEPT.{'FT' if feet else 'M'} :\nGR.API :\nDT.{unit} :\n~A\n{rows}\n"
+
+
+def checkshot_text():
+    """One-way times in ms, which err by 0.3 ms to either side, and the tenth by 25 ms."""
+    times, depth, _ = well_log()
+    lines = ["depth (m),OWT (ms)"]
+    for k, (z, t) in enumerate(zip(depth[500::900], times[500::900], strict=True)):
+        one_way = 500 * t + 0.3 * (-1) ** k + 25 * (k == 9)
+        lines.append(f"{z:.1f},{one_way:.1f}")
+    return "\n".join(lines)
 
 
 @pytest.mark.parametrize("well", ["us/ft", "us/m from 300 m, in feet", "checkshots"])
 def test_delta_at_a_synthetic_well(sh, well):
-    times, depth, _ = well_log()
-    shots = "\n".join(
-        f"{z:.1f},{500 * t + 0.3 * (-1) ** k + 25 * (k == 9):.1f}"
-        for k, (z, t) in enumerate(zip(depth[500::900], times[500::900], strict=True))
-    )
-    text = {"us/ft": las_text("US/F"), "checkshots": "depth (m),OWT (ms)\n" + shots}.get(well) or las_text(
-        "us/m", 300, True
-    )
-    (sh / "well").write_text(text)
+    times, depth, speed = well_log()
+    texts = {
+        "us/ft": las_text("US/F"),
+        "us/m from 300 m, in feet": las_text("us/m", start=300, feet=True),
+        "checkshots": checkshot_text(),
+    }
+    (sh / "well").write_text(texts[well])
     az.write(sh / "picks.csv", with_pick_noise(EXACT, 21, 4).to_unit("km"))
     sh(
         f"<picks.csv sfazcdix times={','.join(map(str, BASES))} smooth=10 | sfazthomsen well=well at=10 grid=g.rsf nz=400 dz=0.01 >model.rsf"
@@ -179,15 +240,13 @@ def test_delta_at_a_synthetic_well(sh, well):
     sh("<g.rsf sfaztable grid=y columns=vp0 >vp0.rsf")
     grid = az.read(sh / "vp0.rsf")
     assert grid.axes[0] == az.Axis(400, 0, 0.01, "Depth", "km")
-    assert (
-        np.median(np.abs(1000 * grid.data[10, :250] / np.interp(10 * np.arange(250), depth, well_log()[2]) - 1)) < 0.005
-    )
+    logged = np.interp(10 * np.arange(250), depth, speed)
+    assert np.median(np.abs(1000 * grid.data[10, :250] / logged - 1)) < 0.005
 
 
 def test_delta_is_spread_between_wells_and_outliers_are_rejected():
-    layers = az.Table(
-        {**{name: np.tile(EARTH[name], (41, 1)) for name in EARTH}}, (az.Axis(4), az.Axis(41, 0, 10, "CDP")), "km"
-    )
+    columns = {name: np.tile(EARTH[name], (41, 1)) for name in EARTH}
+    layers = az.Table(columns, (az.Axis(4), az.Axis(41, 0, 10, "CDP")), "km")
     layers["eta"][7, 2] = 0.9
     wells = []
     for cdp, extra in ((0, 0.0), (100, 0.01), (200, 0.2), (400, 0.02)):
@@ -195,7 +254,8 @@ def test_delta_is_spread_between_wells_and_outliers_are_rejected():
         wells.append(az.Table({"cdp": cdp, "depth": depth[300::300], "t0": times[300::300]}, unit="m"))
     model = az.thomsen_model(layers, wells=wells)
     np.testing.assert_allclose(model["delta"][[0, 10, 40], 1], [0.04, 0.05, 0.06], atol=5e-4)
-    assert 0.04 < model["delta"][20, 1] < 0.06 and model["eta"][7, 2] == EARTH["eta"][2]
+    assert 0.04 < model["delta"][20, 1] < 0.06
+    assert model["eta"][7, 2] == EARTH["eta"][2]
     with pytest.raises(az.AzanisoError, match="one-way"):
         az.thomsen_model(layers, wells=wells[0].assign(t0=wells[0]["t0"] / 2))
     with pytest.raises(az.AzanisoError, match="give at="):

@@ -37,8 +37,9 @@ _FASTEST_NMO = 2.5
 _SPARE_DATA = SIZE - unknowns.COUNT  # the degrees of freedom of the misfit
 _MAX_STEPS = 8
 _STEP_FRACTIONS = (1.0, 0.3)
-# The last step of a fit that has converged lowers its chi-squared by less than this share of it, or of 1.
-_TOLERANCE = 0.1
+# A fit has not converged if its last step lowered chi-squared by more than what is left of it, and by more than 1.
+# The azimuth of a nearly isotropic layer drifts for many steps, with smaller gains that do not matter.
+_TOLERANCE = 1.0
 # This damping acts only on what the data leave free, such as the azimuth of an isotropic layer.
 _WEAK_DAMPING = unknowns.filled(anisotropy=1e-2, azimuth=unknowns.RANDOM_AZIMUTH**-2)
 _RIDGE = 1e-12  # relative, on the diagonal of the normal matrix, against rounding
@@ -146,6 +147,14 @@ class _SixFit:
     converged: Array
 
 
+@dataclass(frozen=True)
+class _State:
+    """What one Gauss-Newton step hands to the next."""
+
+    trial: Trial
+    covariance: Array  # (layer, 6, 6), from the last linearisation; empty before the first
+
+
 def _whitening(covariance: Array) -> Array:
     """(layer, 8, 8) matrices that turn residuals with this covariance into independent ones of variance 1."""
     std = np.sqrt(np.einsum("lii->li", covariance))
@@ -165,8 +174,8 @@ def _fit_six(coefficients: Array, covariance: Array, shear_ratio: Array) -> _Six
         residual = (whitening @ (coefficients - harmonics.of_stiffness(medium))[..., None])[..., 0]
         return Trial(six, residual, (residual**2).sum(axis=1))
 
-    def step(state: tuple[Trial, Array], iteration: int) -> tuple[tuple[Trial, Array], Array]:
-        current, _ = state
+    def step(state: _State, iteration: int) -> tuple[_State, Array]:
+        current = state.trial
         slopes = [
             (current.residual - evaluate(current.model + nudge).residual) / size
             for nudge, size in zip(np.diag(unknowns.STEPS), unknowns.STEPS, strict=True)
@@ -177,15 +186,15 @@ def _fit_six(coefficients: Array, covariance: Array, shear_ratio: Array) -> _Six
         update = (inverse @ transposed_jacobian @ np.nan_to_num(current.residual)[..., None])[..., 0]
         better = backtrack(current, update, evaluate, _STEP_FRACTIONS)
         gain = np.nan_to_num((current.cost - better.cost) / np.maximum(better.cost, 1))
-        return (better, inverse), gain
+        return _State(better, covariance=inverse), gain
 
-    start = evaluate(unknowns.vector(harmonics.layer_of(coefficients, vp0, shear_ratio)))
-    no_covariance_yet = np.empty(0)
-    solution = gauss_newton(step, (start, no_covariance_yet), max_steps=_MAX_STEPS, tolerance=_TOLERANCE, stop_at=0.0)
-    best, of_unknowns = solution.state
+    closed_form = unknowns.vector(harmonics.layer_of(coefficients, vp0, shear_ratio))
+    start = _State(evaluate(closed_form), covariance=np.empty(0))
+    solution = gauss_newton(step, start, max_steps=_MAX_STEPS, tolerance=_TOLERANCE, stop_at=0.0)
+    best = solution.state.trial
     return _SixFit(
         unknowns=best.model,
-        covariance=of_unknowns,
+        covariance=solution.state.covariance,
         shear_ratio=unknowns.bearable_shear(best.model, shear_ratio),
         misfit=np.sqrt(best.cost / _SPARE_DATA),
         converged=solution.converged,

@@ -34,8 +34,8 @@ _DAMPING_STEPS = 5  # the first steps only damp outliers, since a poor start mus
 _LONGEST_UPDATE = 0.5  # of ln v or eta in one step; the linearisation is not trusted further
 # A fit has converged if its last step was small in either of two senses. Reweighting keeps a healthy fit moving a
 # little within its errors, and exact picks have errors so small that any step is many of them.
-_NEGLIGIBLE_UPDATE = 0.02  # of ln v or eta
-_NEGLIGIBLE_ERRORS = 2.0  # standard errors
+_NEGLIGIBLE_UPDATE = 0.05  # of ln v or eta
+_NEGLIGIBLE_ERRORS = 5.0  # standard errors, as the length of the whole update
 
 
 class Trend(NamedTuple):

@@ -53,6 +53,8 @@ _STEP_FRACTIONS = (1.0, 0.5, 0.2, 0.05)
 # Decreases of chi-squared in one step. A move by one standard error lowers it by 1.
 _NEGLIGIBLE_GAIN = 0.1
 _TOLERANCE = 1.0
+# A fit that cannot move is stuck, and not at its minimum, if its update promised to remove this share of chi-squared.
+_STUCK_SHARE = 0.25
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ class _State:
     residuals: Array  # (horizon, 1, pick)
     precisions: Array  # (horizon, 1, pick) inverse variances of the picks
     normal: Array  # the normal matrix of the last step, with the prior
+    is_stuck: bool = False  # whether the last step found no way down, though far from the minimum
 
 
 def refine(start: Array, intervals: list[Interval], fixed_shear: bool) -> Refined:
@@ -127,10 +130,11 @@ def refine(start: Array, intervals: list[Interval], fixed_shear: bool) -> Refine
     covariance = _inverse(end.normal).reshape(count, SIZE, count, SIZE)
     within_layers = np.einsum("iaib->iab", covariance)
     rms = [_weighted_rms(residual, weight) for residual, weight in zip(end.residuals, end.precisions, strict=True)]
-    return Refined(end.layers, within_layers, np.array(rms), bool(solution.converged.all()))
+    converged = bool(solution.converged.all()) and not end.is_stuck
+    return Refined(end.layers, within_layers, np.array(rms), converged)
 
 
-def _step(prior: _Prior, noises: list[PickNoise], state: _State, iteration: int) -> tuple[_State, Array]:
+def _step(prior: _Prior, noises: list[PickNoise], state: _State, iteration: int) -> tuple[_State, float]:
     """Revise and reweight the picks, solve the normal equations, and move. Also return the decrease of chi-squared."""
     if iteration < _REVISING_STEPS and state.intervals[0].picks.revised:
         state = _revised(state)
@@ -151,8 +155,10 @@ def _step(prior: _Prior, noises: list[PickNoise], state: _State, iteration: int)
 
     current = scored(state.layers, state.residuals)
     better = backtrack(current, update[None], evaluate, _STEP_FRACTIONS)
-    moved = replace(state, layers=better.model[0], residuals=better.residual[0], normal=normal)
-    return moved, current.cost - better.cost
+    gain = (current.cost - better.cost).item()
+    promised = float(update.ravel() @ gradient)
+    is_stuck = gain == 0 and promised > max(_STUCK_SHARE * current.cost.item(), _TOLERANCE)
+    return _State(state.intervals, better.model[0], better.residual[0], state.precisions, normal, is_stuck), gain
 
 
 def _layer_times(trials: Array, sublayers: Sublayers, picks: Intercepts) -> Array:

@@ -98,7 +98,7 @@ class Trial:
     """A model for each problem of a batch, and how well it fits."""
 
     model: Array  # (problem, ...)
-    residual: Array  # (problem, datum)
+    residual: Array  # (problem, ...)
     cost: Array  # (problem,); infinite or NaN where the model is not allowed
 
 
