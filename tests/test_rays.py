@@ -20,37 +20,54 @@ def grid(nz=41, n=21):
 
 
 def test_times_match_the_layered_solution():
-    layers = az.Table({"thickness": [500, 600, 500], "vp0": [2000, 2500, 2900], "vs0": [0, 1200, 1400], "delta1": [0.05, 0.15, -0.05],
-                       "delta2": [0, -0.05, 0.05], "delta3": [0, 0.1, -0.1], "eps1": [0.1, 0.3, 0.1], "eps2": [0.05, 0.1, 0.2], "azimuth": [10, 50, 120]})  # fmt: skip
+    layers = az.Table(
+        {
+            "thickness": [500, 600, 500],
+            "vp0": [2000, 2500, 2900],
+            "vs0": [0, 1200, 1400],
+            "delta1": [0.05, 0.15, -0.05],
+            "delta2": [0, -0.05, 0.05],
+            "delta3": [0, 0.1, -0.1],
+            "eps1": [0.1, 0.3, 0.1],
+            "eps2": [0.05, 0.1, 0.2],
+            "azimuth": [10, 50, 120],
+        }
+    )
     # Offsets and times follow from Christoffel's intercept times, with no ray tracing.
     px, py = np.random.default_rng(1).uniform(-1.6e-4, 1.6e-4, (2, 30))
 
     def tau(dx=0.0, dy=0.0):
         return truth.intercepts(truth.layers_in(layers), px + dx, py + dy)[-1]
 
-    x, y = (tau(dx=-1e-8) - tau(dx=1e-8)) / 2e-8, (tau(dy=-1e-8) - tau(dy=1e-8)) / 2e-8
+    x = (tau(dx=-1e-8) - tau(dx=1e-8)) / 2e-8
+    y = (tau(dy=-1e-8) - tau(dy=1e-8)) / 2e-8
     found = az.ray_times(layers, az.Table({"sx": 0 * x, "sy": 0 * x, "gx": x, "gy": y}), az.Table({"depth": [1600]}))
-    assert np.hypot(x, y).max() > 2000 and np.abs(found["t0"][:, 0] - (tau() + px * x + py * y)).max() < 1e-4
+    assert np.hypot(x, y).max() > 2000
+    assert np.abs(found["t0"][:, 0] - (tau() + px * x + py * y)).max() < 1e-4
 
 
 def test_times_match_the_closed_form_in_a_linear_gradient():
     from scipy.optimize import minimize
 
     axes, x, y, z = grid(11, 5)
-    slope, survey = np.array([0.1, -0.15, 0.6]), scattered_survey(25)
+    slope = np.array([0.1, -0.15, 0.6])
+    velocity = az.Volume(2000 + slope[0] * x + slope[1] * y + slope[2] * z, axes)
+    survey = scattered_survey(25)
     plane = az.Table({"depth": [1200], "dip": 15, "dip_azimuth": 40})
-    found = az.ray_times(az.Volume(2000 + slope[0] * x + slope[1] * y + slope[2] * z, axes), survey, plane)["t0"][:, 0]
+    found = az.ray_times(velocity, survey, plane)["t0"][:, 0]
 
     def arc(a, b):
-        return np.arccosh(
-            1 + slope @ slope * np.sum((a - b) ** 2) / (2 * (2000 + slope @ a) * (2000 + slope @ b))
-        ) / np.linalg.norm(slope)
+        """The time along the circular ray between two points."""
+        speeds = (2000 + slope @ a) * (2000 + slope @ b)
+        return np.arccosh(1 + slope @ slope * np.sum((a - b) ** 2) / (2 * speeds)) / np.linalg.norm(slope)
 
     def path(point, k):
-        below = np.array(
-            [*point, 1200 + np.tan(np.radians(15)) * (point @ [np.cos(np.radians(40)), np.sin(np.radians(40))])]
-        )
-        return sum(arc(np.array([survey[e + "x"][k], survey[e + "y"][k], 0]), below) for e in "sg")
+        """The time of trace k by way of the reflector under this point."""
+        down_dip = point @ [np.cos(np.radians(40)), np.sin(np.radians(40))]
+        below = np.array([*point, 1200 + np.tan(np.radians(15)) * down_dip])
+        source = np.array([survey["sx"][k], survey["sy"][k], 0])
+        receiver = np.array([survey["gx"][k], survey["gy"][k], 0])
+        return arc(source, below) + arc(receiver, below)
 
     fermat = [minimize(path, [1.0, 1.0], (k,), "Powell", tol=1e-10).fun for k in range(25)]
     assert np.abs(found - fermat).max() < 1e-4
@@ -73,7 +90,8 @@ def test_a_tilted_medium_over_a_reflector_along_its_layering_is_a_flat_one_tippe
 @pytest.mark.parametrize("turn", [37, 90])
 def test_turning_model_and_survey_together_changes_nothing(turn):
     axes, x, y, z = grid(21, 81)
-    survey, times = scattered_survey(40), []
+    survey = scattered_survey(40)
+    times = []
     for angle in (0, turn):
         spin = np.exp(1j * np.radians(angle))
         own = (x + 1j * y) / spin
@@ -91,12 +109,10 @@ def test_turning_model_and_survey_together_changes_nothing(turn):
         dome = az.Table(
             {"depth": (1500 - 150 * bump + 0.1 * own.imag)[..., :1]}, (az.Axis(1, label="Horizon"), *axes[1:])
         )
-        source, receiver = (spin * (survey[e + "x"] + 1j * survey[e + "y"]) for e in "sg")
-        times.append(
-            az.ray_times(
-                model, az.Table({"sx": source.real, "sy": source.imag, "gx": receiver.real, "gy": receiver.imag}), dome
-            )["t0"]
-        )
+        source = spin * (survey["sx"] + 1j * survey["sy"])
+        receiver = spin * (survey["gx"] + 1j * survey["gy"])
+        turned = az.Table({"sx": source.real, "sy": source.imag, "gx": receiver.real, "gy": receiver.imag})
+        times.append(az.ray_times(model, turned, dome)["t0"])
     assert np.abs(times[0] - times[1]).max() < 1e-4
 
 
@@ -104,7 +120,9 @@ def test_sensitivities_are_the_papers_where_anisotropy_is_weak():
     found = az.time_sensitivity(
         az.Table({"vp0": [2.0], "eps1": 0.001, "delta2": 0.001}), az.Axis(10, 0, 10), az.Axis(12, 0, 15)
     )
-    s, c = np.sin(np.radians(found.axes[0].values)) ** 2, np.cos(np.radians(found.axes[1].values[:, None])) ** 2
+    angle, azimuth = found.axes
+    s = np.sin(np.radians(angle.values)) ** 2
+    c = np.cos(np.radians(azimuth.values[:, None])) ** 2
     weak = {
         "delta1": s * (1 - s) * (1 - c),
         "delta2": s * (1 - s) * c,
@@ -112,12 +130,14 @@ def test_sensitivities_are_the_papers_where_anisotropy_is_weak():
         "eps1": (s * (1 - c)) ** 2,
         "eps2": s * s * c * (2 - c),
     }
-    assert all(np.abs(found[name] + weak[name]).max() < 0.005 for name in weak)
+    for name in weak:
+        assert np.abs(found[name] + weak[name]).max() < 0.005, name
 
 
 def test_bad_models_are_refused():
     axes, x, _, z = grid(5, 5)
-    survey, plane = scattered_survey(3), az.Table({"depth": [1000]})
+    survey = scattered_survey(3)
+    plane = az.Table({"depth": [1000]})
     for model, words in (
         (
             az.Table({"vp0": 2000, "eps": np.where(z > 900, 12, 0)}, axes),
@@ -136,6 +156,17 @@ def test_a_gridded_model_comes_back_from_text(sh):
     az.write(sh / "velocity.rsf", az.Volume(2000 + z + x / 10 - y / 20, axes))
     sh("sfazgrid vp0=velocity.rsf eps=0.1 | sfaztable >model.csv; sfazgrid model=model.csv eps1=0.2 >model.rsf")
     model = az.read(sh / "model.rsf")
-    assert np.allclose(model["vp0"], 2000 + z + x / 10 - y / 20) and np.allclose(
-        [model["eps1"] - 0.1, model["eps2"]], 0.1
-    )
+    assert np.allclose(model["vp0"], 2000 + z + x / 10 - y / 20)
+    assert np.allclose(model["eps1"] - 0.1, 0.1)
+    assert np.allclose(model["eps2"], 0.1)
+
+
+def test_a_survey_written_in_blocks_is_the_one_in_memory(tmp_path):
+    survey = scattered_survey(1200)  # three blocks
+    plane = az.Table({"depth": [1000], "dip": 10})
+    in_memory = az.model_survey(2000, survey, plane, noise=0.2, missing=0.1)
+    with az.running_on(checkpoint=tmp_path / "kept"), az.create_file(tmp_path / "traces.rsf") as output:
+        assert az.model_survey(2000, survey, plane, noise=0.2, missing=0.1, output=output) is None
+    written = az.read(tmp_path / "traces.rsf")
+    assert written.axes == in_memory.axes
+    assert np.array_equal(written.data, in_memory.data)

@@ -9,7 +9,8 @@ from azaniso.tomography.unknowns import Unknowns, coarse_axis
 from test_rays import grid
 
 LAYER = {"vp0": 2500.0, "delta1": 0.1, "delta2": -0.02, "delta3": 0.04, "eps1": 0.2, "eps2": 0.08, "azimuth": 30.0}
-ANGLE, AZIMUTH = az.Axis(9, 0, 5, "Angle", "deg"), az.Axis(12, 0, 15, "Azimuth", "deg")
+ANGLE = az.Axis(9, 0, 5, "Angle", "deg")
+AZIMUTH = az.Axis(12, 0, 15, "Azimuth", "deg")
 
 
 def test_derivatives_match_finite_differences():
@@ -32,15 +33,18 @@ def test_derivatives_match_finite_differences():
     unknowns = Unknowns(names, tuple(coarse_axis(axis, 500) for axis in axes), np.ones((7, 3)), 1.0)
     ends = np.random.default_rng(0).uniform(-1500, 1500, (20, 4))
     rays = Observations(
-        np.array([[0, 0, 1400, 0.2, -0.1]]),
-        np.zeros(20, dtype=int),
-        ends,
-        np.zeros(20),
-        np.full((20, 4), np.nan),
-        *np.ones((3, 20)),
+        facets=np.array([[0, 0, 1400, 0.2, -0.1]]),
+        facet=np.zeros(20, dtype=int),
+        ends=ends,
+        times=np.zeros(20),
+        aims=np.full((20, 4), np.nan),
+        weight=np.ones(20),
+        depth=np.ones(20),
+        smooth_depth=np.ones(20),
     )
-    medium = equations.medium_of(values, axes, 2000, 40)
-    matrix, _ = equations.jacobian(equations.traced(rays, medium, medium).rays, values, axes, medium, unknowns)
+    medium = equations.medium_of(values, axes, bottom=2000, longest_step=40)
+    traced = equations.traced(rays, medium, medium)
+    matrix = equations.jacobian(traced.rays, values, axes, medium, unknowns).by_unknowns
     survey = az.Table(dict(zip(("sx", "sy", "gx", "gy"), ends.T, strict=True)))
     plane = az.Table(
         {
@@ -49,18 +53,17 @@ def test_derivatives_match_finite_differences():
             "dip_azimuth": np.degrees(np.arctan2(-0.1, 0.2)),
         }
     )
+
+    def times_after(update):
+        return az.ray_times(az.Table(unknowns.applied(values, update, axes), axes), survey, plane)["t0"][:, 0]
+
     for k, name in enumerate(names):
+        size = 2 if name == "azimuth" else 0.02
         update = np.zeros(unknowns.shape)
-        update[..., k] = np.random.default_rng(k).uniform(0.5, 1.5, unknowns.shape[:3]) * (
-            2 if name == "azimuth" else 0.02
-        )
-        after, before = (
-            az.ray_times(az.Table(unknowns.applied(values, sign * update, axes), axes), survey, plane)["t0"][:, 0]
-            for sign in (1, -1)
-        )
-        assert np.abs(matrix @ update.ravel() - (after - before) / 2).max() < 0.02 * np.abs(after - before).max() / 2, (
-            name
-        )
+        update[..., k] = size * np.random.default_rng(k).uniform(0.5, 1.5, unknowns.shape[:3])
+        central_difference = (times_after(update) - times_after(-update)) / 2
+        error = matrix @ update.ravel() - central_difference
+        assert np.abs(error).max() < 0.02 * np.abs(central_difference).max(), name
 
 
 def flat_picks(speed, depths=(600, 1200, 1800)):
@@ -71,11 +74,13 @@ def flat_picks(speed, depths=(600, 1200, 1800)):
     angle, azimuth = np.meshgrid(np.radians(ANGLE.values), np.radians(AZIMUTH.values))
 
     def ray(p):
-        q = truth.vertical_slowness(
-            layer, p[0] + np.array([0, 1e-8, -1e-8, 0, 0])[:, None], p[1] + np.array([0, 0, 0, 1e-8, -1e-8])[:, None]
-        )
-        offset = -np.array([q[1] - q[2], q[3] - q[4]]) / 2e-8
-        return offset, q[0] + (p * offset).sum(axis=0)
+        """The half-offset and the one-way time for a unit depth, at (2, ray) horizontal slownesses."""
+        px, py = p
+        nudge_x = np.array([0, 1e-8, -1e-8, 0, 0])[:, None]
+        nudge_y = np.array([0, 0, 0, 1e-8, -1e-8])[:, None]
+        q, more_x, less_x, more_y, less_y = truth.vertical_slowness(layer, px + nudge_x, py + nudge_y)
+        offset = -np.array([more_x - less_x, more_y - less_y]) / 2e-8
+        return offset, q + (p * offset).sum(axis=0)
 
     direction = np.array([np.cos(azimuth), np.sin(azimuth)]).reshape(2, -1)
 
@@ -83,19 +88,20 @@ def flat_picks(speed, depths=(600, 1200, 1800)):
         offset, time = ray(scaled.reshape(2, -1) / speed)
         return (offset - direction * speed * time * np.sin(angle).ravel()).ravel()
 
-    time = ray(
-        root(mismatch, (0.8 * direction * np.sin(angle).ravel()).ravel(), method="df-sane", tol=1e-7).x.reshape(2, -1)
-        / speed
-    )[1]
+    guess = 0.8 * direction * np.sin(angle).ravel()
+    solution = root(mismatch, guess.ravel(), method="df-sane", tol=1e-7)
+    _, time = ray(solution.x.reshape(2, -1) / speed)
     found = np.array(depths)[:, None, None] * (speed * time.reshape(angle.shape) * np.cos(angle))
     axes = (ANGLE, AZIMUTH, az.Axis(len(depths), 1, 1, "Horizon"), az.Axis(2, 0, 500, "X"), az.Axis(2, 0, 500, "Y"))
     return az.Table({"depth": found, "angle": ANGLE.values, "azimuth": AZIMUTH.values[:, None]}, axes)
 
 
 def test_the_papers_flow_recovers_an_orthorhombic_earth_from_an_isotropic_one():
-    picks, model = flat_picks(2450.0), az.gridded_model(axes=(az.Axis(21, 0, 100.0),), vp0=2450.0)
+    picks = flat_picks(2450.0)
+    model = az.gridded_model(axes=(az.Axis(21, 0, 100.0),), vp0=2450.0)
     start = az.combine_sectors(az.ray_tomography(picks, model, by_sector=True).model)
-    assert np.abs(start["azimuth"][..., 2:16] - 30).max() < 3
+    well_covered = np.s_[..., 2:16]
+    assert np.abs(start["azimuth"][well_covered] - 30).max() < 3
     wells = az.Table({"x": 0, "y": 0, "depth": np.arange(200, 1801, 200), "owt": np.arange(200, 1801, 200) / 2500})
     found = az.ray_tomography(
         picks,
@@ -114,23 +120,22 @@ def test_the_papers_flow_recovers_an_orthorhombic_earth_from_an_isotropic_one():
         ("eps2", 0.03),
         ("azimuth", 1),
     ):
-        assert np.abs(found.model[name][..., 2:16] - LAYER[name]).max() < within, name
-    assert (
-        np.abs(found.misties["mistie"]).max() < 5e-4
-        and (found.report["predicted"] < found.report["residual"] / 30).all()
-    )
-    assert found.coverage["delta1_resolved"][..., 2:16].min() > found.coverage["delta3_resolved"][..., -1].max()
-    assert found.coverage["rays"][..., 2].min() > 1200 and found.coverage["rays"][..., -1].max() < 450
+        assert np.abs(found.model[name][well_covered] - LAYER[name]).max() < within, name
+    assert np.abs(found.misties["mistie"]).max() < 5e-4
+    assert (found.report["predicted"] < found.report["residual"] / 30).all()
+    assert found.coverage["delta1_resolved"][well_covered].min() > found.coverage["delta3_resolved"][..., -1].max()
+    assert found.coverage["rays"][..., 2].min() > 1200
+    assert found.coverage["rays"][..., -1].max() < 450
 
 
 def test_picks_binned_by_ray_give_the_effective_velocities():
-    picks, background = flat_picks(2450.0, (1200,)), az.Table({"thickness": [1000], "vp0": [2450]})
+    picks = flat_picks(2450.0, (1200,))
+    background = az.Table({"thickness": [1000], "vp0": [2450]})
     true = az.exact_effective(az.Table(LAYER | {"thickness": [1200]}))
-    right, wrong = (az.fit_effective(picks.assign(byray=flag), background) for flag in (1, 0))
-    assert all(
-        np.abs(right[name] / true[name] - 1).max() < within
-        for name, within in (("v2h", 0.002), ("v2l", 0.002), ("v4bar", 0.012))
-    )
+    right = az.fit_effective(picks.assign(byray=1), background)
+    wrong = az.fit_effective(picks.assign(byray=0), background)
+    for name, within in (("v2h", 0.002), ("v2l", 0.002), ("v4bar", 0.012)):
+        assert np.abs(right[name] / true[name] - 1).max() < within, name
     assert np.abs(wrong["v2h"] / true["v2h"] - 1).min() > 0.01
 
 
@@ -146,20 +151,22 @@ def test_without_checkshots_vp0_is_reported_as_doubtful():
 
 def test_sectors_combine_to_the_medium_whose_velocities_they_have(sh):
     layer = {"vp0": 1.0, "delta1": 0.02, "delta2": -0.01, "delta3": 0.015, "eps1": 0.03, "eps2": 0.01, "azimuth": 110.0}
-    c, turn = truth.tensor(truth.layers_in(az.Table(layer))[0]), np.radians([5, 28, 62, 95, 118, 151])
+    stiffness = truth.tensor(truth.layers_in(az.Table(layer))[0])
+    turn = np.radians([5, 28, 62, 95, 118, 151])
 
     def speed2(angle):
-        return truth.largest_eigenvalue(
-            c, np.stack([np.sin(angle) * np.cos(turn), np.sin(angle) * np.sin(turn), np.cos(angle) + 0 * turn], -1)
-        )
+        directions = [np.sin(angle) * np.cos(turn), np.sin(angle) * np.sin(turn), np.cos(angle) + 0 * turn]
+        return truth.largest_eigenvalue(stiffness, np.stack(directions, -1))
 
-    rows = zip(np.degrees(turn), (speed2(0.001) - 1) / 2e-6, (speed2(np.pi / 2) - 1) / 2, strict=True)
+    delta = (speed2(0.001) - 1) / 2e-6
+    eps = (speed2(np.pi / 2) - 1) / 2
+    rows = zip(np.degrees(turn), delta, eps, strict=True)
     (sh / "sectors.csv").write_text("azimuth,delta,eps\n" + "".join(f"{a},{d},{e}\n" for a, d, e in rows))
     sh("sfazcombine <sectors.csv >layer.rsf")
     found = az.read(sh / "layer.rsf")
-    assert all(
-        abs(found[name].item() - layer[name]) < (0.05 if name == "azimuth" else 1e-3) for name in list(layer)[1:]
-    )
+    assert abs(found["azimuth"].item() - layer["azimuth"]) < 0.05
+    for name in ("delta1", "delta2", "delta3", "eps1", "eps2"):
+        assert abs(found[name].item() - layer[name]) < 1e-3, name
     sh.refuses("head -3 sectors.csv | sfazcombine >bad.rsf", "three distinct azimuths")
 
 
@@ -173,10 +180,9 @@ def test_a_strike_decides_only_where_the_sectors_do_not():
 
 
 def test_a_line_in_map_coordinates_and_mixed_units_is_flattened_and_tied(sh):
-    shot, offset = (
-        part.ravel() for part in np.meshgrid(np.arange(500, 504, 0.04), np.arange(-2, 2.01, 0.04), indexing="ij")
-    )
-    az.write(sh / "line.csv", az.Table({"sx": shot, "gx": shot + offset, "sy": 6200, "gy": 6200}, unit="km"))
+    shot, offset = np.meshgrid(np.arange(500, 504, 0.04), np.arange(-2, 2.01, 0.04), indexing="ij")
+    line = az.Table({"sx": shot.ravel(), "gx": (shot + offset).ravel(), "sy": 6200, "gy": 6200}, unit="km")
+    az.write(sh / "line.csv", line)
     (sh / "planes.csv").write_text("depth (m),dip,x,y\n600,0,502000,6200000\n1200,10,502000,6200000\n")
     (sh / "well.csv").write_text("x (m),y (m),depth (m),owt (ms)\n502000,6200000,600,240\n502000,6200000,1200,480\n")
     sh(
@@ -193,9 +199,7 @@ def test_a_line_in_map_coordinates_and_mixed_units_is_flattened_and_tied(sh):
         )
         reports.append(az.read(sh / "r.rsf")["residual"].item())
     found = az.read(sh / "third.rsf")
-    assert (
-        reports[1] < reports[0] / 5
-        and np.abs(found["vp0"][..., :12] - 2.5).max() < 0.01
-        and np.abs(found["delta1"][..., :12] - 0.05).max() < 0.02
-    )
-    sh.refuses("sfaztomo <p.rsf model=second.rsf bysector=y >bad.rsf", "no sectors")
+    assert reports[1] < reports[0] / 5
+    assert np.abs(found["vp0"][..., :12] - 2.5).max() < 0.01
+    assert np.abs(found["delta1"][..., :12] - 0.05).max() < 0.02
+    sh.refuses("sfaztomo <p.rsf model=second.rsf bysector=y >bad.rsf", "no sectors", "remove bysector=y")

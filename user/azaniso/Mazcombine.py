@@ -11,23 +11,25 @@ azimuth, the slow direction. The formulas are those of weak anisotropy.
 
 import azaniso
 from azaniso import rsf
-from azaniso.data.errors import require
-from azaniso.data.volume import Volume
-from azaniso.io import files
+from azaniso.cli import arguments
+from azaniso.tomography import defaults
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
     strike = par.string("strike")  # a prior for the fast direction: degrees, or the strike= of sfazcoherence
-    trust = par.float("trust", 0.01)  # that prior counts as much as sectors whose delta varies by this much either way
-    prior = files.number_or_file("strike") if strike else None
-    require(not isinstance(prior, Volume), "strike= must be a number or a table with a column strike")
-    assert not isinstance(prior, Volume)
-    source = rsf.Input()
-    model = azaniso.combine_sectors(files.read_table(source), prior, trust)
+    trust = par.float("trust", defaults.TRUST)  # that prior counts as much as sectors whose delta varies by this much either way
+    prior = arguments.number_or_file(strike)
+    sectors = rsf.Input()
     output = rsf.Output()
-    files.write(output, model)
+
+    model = azaniso.combine_sectors(
+        arguments.table(sectors),
+        strike=prior,  # type: ignore[arg-type]  # it refuses a volume itself
+        trust=trust,
+    )
+    arguments.write(output, model)
 
 
 if __name__ == "__main__":

@@ -9,10 +9,29 @@ The output is the stack: depth, x, y. Angle gathers are depth, angle, azimuth, x
 sfazpick reads them, and offset gathers are depth, offset, sector, x, y.
 """
 
+import azaniso
 from azaniso import rsf
+from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require
-from azaniso.io import cmp_survey, files, session, survey
+from azaniso.imaging import defaults
+
+IN_MESSAGES = {
+    "depth= is missing; give it": "nz= and dz= are missing; give them",
+    "depth.n=": "nz=",
+    "depth.d=": "dz=",
+    "depth.last=": "depth=",
+    "x.n=": "nx=",
+    "x.d=": "dx=",
+    "y.n=": "ny=",
+    "y.d=": "dy=",
+    "check x=, y=": "check ox=, oy=",
+    "remove y=": "remove ny=",
+    "angle.n=": "nangle=",
+    "angle.d=": "dangle=",
+    "offset.n=": "noffset=",
+    "offset.d=": "doffset=",
+}
 
 
 @rsf.program
@@ -28,19 +47,19 @@ def main() -> None:
     ny = par.int("ny")  # columns in y
     dy = par.float("dy")  # their step; by default dx
     oy = par.float("oy")  # the first of them
-    every = par.int("every", 1)  # make gathers at every so many columns
-    angles = par.int("nangle", 11)  # angles in an angle gather, from 0
-    angle_step = par.float("dangle", 4.0)  # their step, in degrees
-    azimuths = par.int("nazimuth", 12)  # azimuths in 180 degrees
-    offsets = par.int("noffset", 20)  # offsets in an offset gather
+    every = par.int("every", defaults.EVERY)  # make gathers at every so many columns
+    angle_count = par.int("nangle", defaults.ANGLE_COUNT)  # angles in an angle gather, from 0
+    angle_step = par.float("dangle", defaults.ANGLE_STEP)  # their step, in degrees
+    azimuths = par.int("nazimuth", defaults.AZIMUTHS)  # azimuths in 180 degrees
+    offset_count = par.int("noffset", defaults.OFFSET_COUNT)  # offsets in an offset gather
     offset_step = par.float("doffset")  # their step
     first_offset = par.float("ooffset")  # the first of them; by default half a step
-    sectors = par.int("nsector", 1)  # azimuth sectors of the offset gathers
+    sectors = par.int("nsector", defaults.SECTORS)  # azimuth sectors of the offset gathers
     equal_fold = par.bool("equalfold", False)  # give those sectors equal fold, not equal width
     aperture = par.float("aperture")  # the farthest that a midpoint may lie from a column; by default enough for maxdip
-    max_dip = par.float("maxdip", 50.0)  # steepest dip, in degrees; the outer third is faded
-    max_angle = par.float("maxangle", 60.0)  # widest reflection angle in the stack and the offset gathers
-    antialias = par.float("antialias", 1.0)  # strength of the anti-alias filter; 0 is none
+    max_dip = par.float("maxdip", defaults.MAX_DIP)  # steepest dip, in degrees; the outer third is faded
+    max_angle = par.float("maxangle", defaults.MAX_ANGLE)  # widest reflection angle in the stack and the offset gathers
+    antialias = par.float("antialias", defaults.ANTIALIAS)  # strength of the anti-alias filter; 0 is none
     spacing = par.float("spacing")  # distance between traces, for that filter; by default the natural bin
     table_step = par.float("tablestep")  # distance between surface points that have time tables; by default from the model
     half = par.bool("half", False)  # the offsets are half-offsets
@@ -48,32 +67,49 @@ def main() -> None:
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
     require(model, "model= is missing; give a file or a velocity")
-    require((nz is None) == (dz is None), "nz= and dz= go together; give both")
+    depth = arguments.depth_axis(nz, dz, oz)
+    angle = Axis(angle_count, 0.0, angle_step) if "angles" in par else None
     require(offset_step or "offsets" not in par, "offsets= needs doffset=; give it")
-    table = None
-    if "geometry" in par:
-        geometry = rsf.Input("geometry")  # a table with a row for each trace, or the tfile of sfsegyread
-        table = cmp_survey.read_geometry(geometry)
-    source = rsf.Input()
-    survey.gathers_of(source, 1)
+    offset = None
+    if offset_step and "offsets" in par:
+        offset = Axis(offset_count, offset_step / 2 if first_offset is None else first_offset, offset_step)
 
-    from azaniso.imaging.kirchhoff import Options, migrate_traces
-
-    offset = Axis(offsets, offset_step / 2 if first_offset is None else first_offset, offset_step) if "offsets" in par and offset_step else None
-    angle = Axis(angles, 0.0, angle_step) if "angles" in par else None
-    options = Options(offset, sectors, equal_fold, angle, azimuths, every, aperture, max_dip, max_angle, antialias, spacing, table_step, half, cdp_step, skip_nan)
-    depth = Axis(nz, oz, dz) if nz is not None and dz is not None else None
-    images = migrate_traces(source._stored(), files.all_axes(source), files.number_or_file("model"), table, depth, (nx, ox, dx), (ny, oy, dx if dy is None else dy), options)
-    if images.angles:
-        by_angle = rsf.Output("angles")  # full-azimuth angle gathers
-        files.write(by_angle, images.angles)
-    if images.offsets:
-        by_offset = rsf.Output("offsets")  # offset gathers in each sector
-        files.write(by_offset, images.offsets)
+    geometry = rsf.Input("geometry") if "geometry" in par else None  # a table with a row for each trace, or the tfile of sfsegyread
+    traces = rsf.Input()
+    earth = arguments.number_or_file(model)
+    assert earth is not None
+    angles = rsf.Output("angles") if "angles" in par else None  # full-azimuth angle gathers
+    offsets = rsf.Output("offsets") if "offsets" in par else None  # offset gathers in each sector
     output = rsf.Output()
-    files.write(output, images.stack)
+
+    arguments.run_on(scheduler, checkpoint)
+    images = azaniso.migrate_kirchhoff(
+        arguments.gathers(traces),
+        earth,
+        geometry=arguments.trace_geometry(geometry),
+        depth=depth,
+        x=(nx, ox, dx),
+        y=(ny, oy, dx if dy is None else dy),
+        offset=offset,
+        sectors=sectors,
+        equal_fold=equal_fold,
+        angle=angle,
+        azimuths=azimuths,
+        every=every,
+        aperture=aperture,
+        max_dip=max_dip,
+        max_angle=max_angle,
+        antialias=antialias,
+        spacing=spacing,
+        table_step=table_step,
+        half=half,
+        cdp_step=cdp_step,
+        skip_nan=skip_nan,
+    )
+    arguments.write(angles, images.angles)
+    arguments.write(offsets, images.offsets)
+    arguments.write(output, images.stack)
 
 
 if __name__ == "__main__":

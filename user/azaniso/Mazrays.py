@@ -8,39 +8,48 @@ Reflectors are planes, as rows of depth, dip, dip_azimuth and x,y; or surfaces, 
 for each horizon on a grid in x and y. Either may have an amplitude.
 """
 
+import azaniso
 from azaniso import rsf
-from azaniso.io import cmp_survey, files, session
+from azaniso.cli import arguments
+from azaniso.rays import defaults
 
 
 @rsf.program
 def main() -> None:
     par = rsf.Par()
-    times_only = par.bool("times", False)  # write a table of times and reflection points instead of traces
+    times = par.bool("times", False)  # write a table of times and reflection points instead of traces
     nt = par.int("nt")  # time samples; by default, to past the last arrival
-    dt = par.float("dt", 0.004)  # time step, in seconds
+    dt = par.float("dt", defaults.TIME_STEP)  # time step, in seconds
     ot = par.float("ot", 0.0)  # first time
-    frequency = par.float("frequency", 25.0)  # peak frequency of the Ricker wavelet, in Hz
+    frequency = par.float("frequency", defaults.FREQUENCY)  # peak frequency of the Ricker wavelet, in Hz
     noise = par.float("noise", 0.0)  # rms of band-limited noise, as a fraction of the peak amplitude
     missing = par.float("missing", 0.0)  # fraction of dead traces
-    seed = par.int("seed", 1)  # seed of the noise and the dead traces
+    seed = par.int("seed", defaults.SEED)  # seed of the noise and the dead traces
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    session.run_on(scheduler, checkpoint)
     geometry = rsf.Input("geometry")  # a table with sx,sy,gx,gy for each trace, or the tfile of sfsegyread
     reflectors = rsf.Input("reflectors")  # planes or surfaces
-    source = rsf.Input()
-
-    from azaniso.modelling.recording import Recording
-    from azaniso.rays.surveys import plan_survey, ray_times
-
-    recording = Recording(frequency, noise, missing)
-    events = ray_times(files.read(source), cmp_survey.read_geometry(geometry), files.read(reflectors))
+    model = rsf.Input()
     output = rsf.Output()
-    if times_only:
-        files.write(output, events)
-    else:
-        plan = plan_survey(events, (nt, ot, dt), recording, seed)
-        files.write_samples(output, plan.axes, plan.blocks())
+
+    arguments.run_on(scheduler, checkpoint)
+    earth = arguments.source(model).read()
+    survey = arguments.trace_geometry(geometry)
+    horizons = arguments.source(reflectors).read()
+    if times:
+        arguments.write(output, azaniso.ray_times(earth, survey, horizons))
+        return
+    azaniso.model_survey(
+        earth,
+        survey,
+        horizons,
+        time=(nt, ot, dt),
+        frequency=frequency,
+        noise=noise,
+        missing=missing,
+        seed=seed,
+        output=arguments.sink(output),
+    )
 
 
 if __name__ == "__main__":

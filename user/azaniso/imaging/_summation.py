@@ -1,170 +1,198 @@
-"""The Kirchhoff sum. Weights and angles are worked out at the depths of the tables, and interpolated between them.
+"""The Kirchhoff sum, which adds each trace to each column of the image along its curve.
 
-Traces come twice integrated, so that three samples give the trace under a triangle of any width.
+A curve is known at the depths of the tables. Over each *segment* between two of those, its time is interpolated by a
+cubic, and its weights and angles linearly. Traces come twice integrated, so that a second difference of three samples
+gives the trace smoothed by a triangle of any width. That is the anti-alias filter.
+
+Arithmetic is in single precision, and indices are unsigned, which spares the loops Numba's test for negative ones. The
+inlined helpers that take arrays must not branch around their loops: Numba would then count references at every call.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.imaging._fans import FIELDS
+from azaniso.imaging._curves import (
+    ANGLE,
+    AZIMUTH,
+    CURVE_SIZE,
+    MUTE,
+    SLOPE,
+    TIME,
+    WEIGHT,
+    WIDTH,
+    SummationLimits,
+    fade,
+    fill_angles,
+    fill_times,
+)
+from azaniso.imaging._lookup import FIELD_COUNT, TableGrid, look_up
 from azaniso.numerics.jit import inline_kernel, kernel
+from azaniso.rays.ends import RECEIVER_X, RECEIVER_Y, SOURCE_X, SOURCE_Y
 
-F = np.float32
-# What `limits` holds. Times are in samples of the traces, and angles in radians.
-PER_SECOND, FIRST_SAMPLE, NODE_STEP, APERTURE, DIP, MUTE, SPACING, IS_LINE, FIRST_ANGLE, ANGLE_STEP, FIRST_AZIMUTH = (
-    range(11)
-)
-WIDEST_TRIANGLE = 64
-_TIME, _SLOPE, _WEIGHT, _MUTED, _WIDTH, _ANGLE, _AZIMUTH = range(7)
-_ARCTAN = tuple(
-    np.polyfit(np.linspace(0.01, 1, 99) ** 2, np.arctan(np.linspace(0.01, 1, 99)) / np.linspace(0.01, 1, 99), 4).astype(
-        F
-    )
-)
+F32 = np.float32
+
+WIDEST_TRIANGLE = 64  # its half-width, in samples of a filtered trace
+ANTIALIAS_PAD = WIDEST_TRIANGLE + 2  # room at each end of a filtered trace for that triangle, and for rounding
+SPARE_ANGLES = 1  # at each end of an angle gather, so that its first and last angle get their share from both sides
+NONE = -1  # the slot of a column that has no gather, or the class of a trace that is in no offset gather
+
+_APERTURE_FADE_PARTS = 4  # the outer quarter of the aperture is faded, since a sharp edge would ring in the image
+_INDEX_ROUNDING = 0.001  # keeps an interpolated angle short of the last index, whose neighbour does not exist
+
+
+class TraceBatch(NamedTuple):
+    """The traces that are summed in one call."""
+
+    samples: Array  # (trace, sample), filtered
+    ends: Array  # (trace, 4)
+    offset_classes: Array  # the trace of an offset gather that each adds to, or NONE
+
+
+class Sums(NamedTuple):
+    """The float32 sums of one tile. Depths go on to the last depth of the tables."""
+
+    stack: Array  # (column, depth)
+    offsets: Array  # (slot, offset class, depth)
+    angles: Array  # (slot, azimuth, angle, depth), with the spare angles
+    fold: Array  # (slot, azimuth, angle, depth of the tables): the sum of the weights that went into `angles`
+
+
+class _Segment(NamedTuple):
+    """Where a segment lies."""
+
+    node: int  # the depth of the tables at its top
+    first: Any  # the depth of the image there, as an unsigned index
+    length: Any  # in depths of the image, also unsigned
+    step: Any  # one over that
 
 
 @inline_kernel
-def _arctan(up: Any, across: Any) -> Any:
-    """Within 1e-4, for sides that are not negative. The library's would keep the loop from being vectorised."""
-    ratio = min(up, across) / (max(up, across) + F(1e-30))
-    s = ratio * ratio
-    angle = ratio * ((((_ARCTAN[0] * s + _ARCTAN[1]) * s + _ARCTAN[2]) * s + _ARCTAN[3]) * s + _ARCTAN[4])
-    return F(math.pi / 2) - angle if up > across else angle
+def _add_to_stack(samples: Array, n: int, curve: Array, segment: _Segment, values: Array, stack: Array) -> None:
+    """Read filtered trace `n` along one segment into `values`, and add those with their mute to a column's `stack`."""
+    k = segment.node
+    top = curve[TIME, k]
+    bottom = curve[TIME, k + 1]
+    # Hermite's cubic has the times and the slopes of both ends.
+    rise = bottom - top
+    linear = curve[SLOPE, k]
+    quadratic = F32(3) * rise - F32(2) * linear - curve[SLOPE, k + 1]
+    cubic = linear + curve[SLOPE, k + 1] - F32(2) * rise
+    width = np.uint64(min(max(curve[WIDTH, k] + F32(0.5), F32(1)), F32(WIDEST_TRIANGLE)))
+    per_area = F32(1) / F32(width * width)
+    weight = curve[WEIGHT, k]
+    weight_change = curve[WEIGHT, k + 1] - weight
+    mute = curve[MUTE, k]
+    mute_change = curve[MUTE, k + 1] - mute
+    for i in range(segment.length):
+        u = F32(i) * segment.step
+        time = min(max(top + u * (linear + u * (quadratic + u * cubic)), top), bottom)
+        nearest = np.uint64(np.int32(time + F32(0.5)))
+        under_triangle = F32(2) * samples[n, nearest] - samples[n, nearest - width] - samples[n, nearest + width]
+        values[i] = under_triangle * (weight + u * weight_change) * per_area
+        stack[segment.first + i] += values[i] * (mute + u * mute_change)
 
 
 @inline_kernel
-def _fade(inside: Any) -> Any:
-    u = min(inside, F(1)) if inside > 0 else F(0)
-    return u * u * (F(3) - F(2) * u)
+def _add_to_offsets(values: Array, curve: Array, segment: _Segment, offsets: Array, slot: int, number: int) -> None:
+    """Add the `values` of one segment, with their mute, to one trace of the offset gather in a slot."""
+    mute = curve[MUTE, segment.node]
+    mute_change = curve[MUTE, segment.node + 1] - mute
+    for i in range(segment.length):
+        offsets[slot, number, segment.first + i] += values[i] * (mute + F32(i) * segment.step * mute_change)
 
 
 @inline_kernel
-def _cell(frame: Array, axis: int, point: float) -> tuple[int, float]:
-    position = min(max((point - frame[axis, 0]) / frame[axis, 1], 0.0), frame[axis, 2] - 1)
-    return int(position), position - int(position)
+def _is_within_gather(top_angle: Any, bottom_angle: Any, angle_count: int) -> bool:
+    """Whether both ends of a segment have an ANGLE that lies among those of a gather, with its spares."""
+    narrowest = min(top_angle + F32(SPARE_ANGLES), bottom_angle + F32(SPARE_ANGLES))
+    widest = max(top_angle + F32(SPARE_ANGLES), bottom_angle + F32(SPARE_ANGLES))
+    return narrowest > 0 and widest < angle_count - (1 + _INDEX_ROUNDING)
 
 
-@kernel
-def look_up(tables: Array, frame: Array, x: float, y: float, column_x: float, column_y: float, out: Array) -> None:
-    """The flat (field, depth) of a station, down one column."""
-    size, dx, dy = np.uint64(len(out)), column_x - x, column_y - y
-    (i, u), (j, v), (m, w), (n, s) = _cell(frame, 0, x), _cell(frame, 1, y), _cell(frame, 2, dx), _cell(frame, 3, dy)
-    across, table = int(frame[2, 2]), int(frame[2, 2] * frame[3, 2])
-    out[:] = 0
-    for corner in range(4):
-        share = (u if corner & 1 else 1 - u) * (v if corner & 2 else 1 - v)
-        if share > 0:
-            first = (i + (corner & 1) + (j + (corner >> 1)) * int(frame[0, 2])) * table + n * across + m
-            a, b = np.uint64(first) * size, np.uint64(first + (w > 0)) * size
-            c, d = a + np.uint64(across * (s > 0)) * size, b + np.uint64(across * (s > 0)) * size
-            wa, wb, wc, wd = (
-                F(share * (1 - w) * (1 - s)),
-                F(share * w * (1 - s)),
-                F(share * (1 - w) * s),
-                F(share * w * s),
-            )
-            for k in range(size):
-                out[k] += wa * tables[a + k] + wb * tables[b + k] + wc * tables[c + k] + wd * tables[d + k]
-    f, sx, sy = size // np.uint64(FIELDS), F(x - frame[0, 0]), F(y - frame[1, 0])
-    for k in range(f):
-        out[k] += out[k + f] * F(dx) + out[k + f + f] * F(dy) + out[k + size - f - f] * sx + out[k + size - f] * sy
-
-
-@kernel
-def _fill_nodes(s: Array, r: Array, limits: Array, taper: float, per_turn: float, nodes: Array) -> None:
-    """From the (field, depth) of source and receiver."""
-    rate, first, step, spacing = (
-        F(limits[PER_SECOND]),
-        F(limits[FIRST_SAMPLE]),
-        F(limits[NODE_STEP]),
-        F(limits[SPACING]),
-    )
-    by_dip, by_mute, on_line, outer = F(3 / limits[DIP]), F(6 / limits[MUTE]), limits[IS_LINE] > 0, F(taper)
-    first_angle, by_angle, first_azimuth = F(limits[FIRST_ANGLE]), F(1 / limits[ANGLE_STEP]), F(limits[FIRST_AZIMUTH])
-    for k in range(s.shape[1]):
-        by_s, by_r = F(1) / math.sqrt(s[0, k]), F(1) / math.sqrt(r[0, k])
-        t = s[0, k] * by_s + r[0, k] * by_r
-        px, py, pz = s[1, k] * by_s + r[1, k] * by_r, s[2, k] * by_s + r[2, k] * by_r, s[3, k] * by_s + r[3, k] * by_r
-        moved_x, moved_y = px - s[4, k] * by_s - r[4, k] * by_r, py - s[5, k] * by_s - r[5, k] * by_r
-        nodes[_TIME, k], nodes[_SLOPE, k] = t * rate - first, pz * rate * step
-        nodes[_WIDTH, k] = math.sqrt(moved_x * moved_x + moved_y * moved_y) * spacing * rate
-        dip = _arctan(math.sqrt(px * px + py * py), abs(pz))
-        nodes[_WEIGHT, k] = outer * _fade(F(3) - dip * by_dip) / (math.sqrt(t) if on_line else t)
-    for k in range(s.shape[1]):
-        by_s = F(1) / math.sqrt(s[1, k] * s[1, k] + s[2, k] * s[2, k] + s[3, k] * s[3, k])
-        by_r = F(1) / math.sqrt(r[1, k] * r[1, k] + r[2, k] * r[2, k] + r[3, k] * r[3, k])
-        x, y, z = s[1, k] * by_s - r[1, k] * by_r, s[2, k] * by_s - r[2, k] * by_r, s[3, k] * by_s - r[3, k] * by_r
-        square = x * x + y * y + z * z
-        angle, azimuth = _arctan(math.sqrt(square), math.sqrt(F(4) - square)), _arctan(abs(y), abs(x))
-        nodes[_MUTED, k], nodes[_ANGLE, k] = _fade(F(6) - angle * by_mute), (angle - first_angle) * by_angle
-        nodes[_AZIMUTH, k] = ((azimuth if x * y > 0 else -azimuth) - first_azimuth + F(2 * math.pi)) * F(per_turn)
+@inline_kernel
+def _add_to_angles(values: Array, curve: Array, segment: _Segment, angles: Array, fold: Array, slot: int) -> None:
+    """Share each of the `values` of one segment among the two nearest angles and azimuths of the gather in a slot."""
+    k = segment.node
+    azimuth_count = angles.shape[1]
+    top_angle = curve[ANGLE, k] + F32(SPARE_ANGLES)
+    bottom_angle = curve[ANGLE, k + 1] + F32(SPARE_ANGLES)
+    unwrapped = np.uint32(curve[AZIMUTH, k])
+    next_share = curve[AZIMUTH, k] - F32(unwrapped)
+    azimuth = np.uint64(unwrapped % np.uint32(azimuth_count))
+    next_azimuth = np.uint64(azimuth + np.uint64(1) if azimuth + 1 < azimuth_count else 0)
+    weight = curve[WEIGHT, k]
+    for i in range(segment.length):
+        position = top_angle + F32(i) * segment.step * (bottom_angle - top_angle)
+        narrower = np.uint64(np.int32(position))
+        wider = narrower + np.uint64(1)
+        wider_share = position - F32(narrower)
+        for side, side_share in ((azimuth, F32(1) - next_share), (next_azimuth, next_share)):
+            angles[slot, side, narrower, segment.first + i] += values[i] * side_share * (F32(1) - wider_share)
+            angles[slot, side, wider, segment.first + i] += values[i] * side_share * wider_share
+            if i == 0:
+                fold[slot, side, narrower, k] += weight * side_share * (F32(1) - wider_share)
+                fold[slot, side, wider, k] += weight * side_share * wider_share
 
 
 @kernel
 def sum_traces(
-    traces: Array, ends: Array, classes: Array, tables: Array, frame: Array, stride: int, limits: Array,
-    columns: Array, slots: Array, stack: Array, offsets: Array, angles: Array, hits: Array,
-) -> None:  # fmt: skip
-    """Add traces to (column, depth) `stack` and, where a column has a slot, to (slot, class, depth) `offsets`,
-    (slot, azimuth, angle, depth) `angles` and its weights at the nodes, `hits`. Angles have a spare at each end."""
-    count, azimuths = stack.shape[1] // stride + 1, angles.shape[1]
-    source, receiver, nodes = np.empty((FIELDS, count), F), np.empty((FIELDS, count), F), np.empty((7, count), F)
-    flat_source, flat_receiver, values = source.reshape(-1), receiver.reshape(-1), np.empty(stride, F)
-    last, part = F(traces.shape[1] - WIDEST_TRIANGLE - 2), F(1 / stride)
+    batch: TraceBatch, tables: Array, grid: TableGrid, limits: SummationLimits, columns: Array, slots: Array, sums: Sums
+) -> None:
+    """Add a batch of traces to the `sums` of a tile.
+
+    `tables` is the flat array of travel-time tables. `columns` has the (column, 2) coordinates of the tile, and `slots`
+    the place of each column's gathers in the sums, or NONE.
+    """
+    samples, ends, offset_classes = batch
+    stack, offsets, angles, fold = sums
+    stride = limits.stride
+    node_count = stack.shape[1] // stride + 1
+    _, azimuth_count, angle_count, _ = angles.shape
+    earliest = ANTIALIAS_PAD - 1
+    latest = F32(samples.shape[1] - ANTIALIAS_PAD)
+    step = F32(1 / stride)
+    source = np.empty((FIELD_COUNT, node_count), F32)
+    receiver = np.empty((FIELD_COUNT, node_count), F32)
+    flat_source = source.reshape(-1)
+    flat_receiver = receiver.reshape(-1)
+    curve = np.empty((CURVE_SIZE, node_count), F32)
+    values = np.empty(stride, F32)
+
     for column in range(len(columns)):
-        x, y, slot = columns[column, 0], columns[column, 1], slots[column]
+        x = columns[column, 0]
+        y = columns[column, 1]
+        slot = slots[column]
+        stack_trace = stack[column]
         source_x = source_y = math.nan
-        for n in range(len(traces)):
-            inside = (
-                1 - math.hypot((ends[n, 0] + ends[n, 2]) / 2 - x, (ends[n, 1] + ends[n, 3]) / 2 - y) / limits[APERTURE]
-            )
+        for n in range(len(samples)):
+            midpoint_x = (ends[n, SOURCE_X] + ends[n, RECEIVER_X]) / 2
+            midpoint_y = (ends[n, SOURCE_Y] + ends[n, RECEIVER_Y]) / 2
+            inside = 1 - math.hypot(midpoint_x - x, midpoint_y - y) / limits.aperture
             if inside <= 0:
                 continue
-            if ends[n, 0] != source_x or ends[n, 1] != source_y:
-                source_x, source_y = ends[n, 0], ends[n, 1]
-                look_up(tables, frame, source_x, source_y, x, y, flat_source)
-            look_up(tables, frame, ends[n, 2], ends[n, 3], x, y, flat_receiver)
-            _fill_nodes(source, receiver, limits, _fade(F(4 * inside)), azimuths / math.pi, nodes)
-            by_offset, by_angle = slot >= 0 and classes[n] >= 0, slot >= 0 and azimuths > 0
-            for k in range(count - 1):
-                w, w_end = nodes[_WEIGHT, k], nodes[_WEIGHT, k + 1]
-                t, t_end = nodes[_TIME, k], nodes[_TIME, k + 1]
-                if not (w + w_end > 0 and t > WIDEST_TRIANGLE + 1 and t_end < last and t < t_end):
+            if ends[n, SOURCE_X] != source_x or ends[n, SOURCE_Y] != source_y:  # the traces of a shot share this
+                source_x = ends[n, SOURCE_X]
+                source_y = ends[n, SOURCE_Y]
+                look_up(tables, grid, source_x, source_y, x, y, flat_source)
+            look_up(tables, grid, ends[n, RECEIVER_X], ends[n, RECEIVER_Y], x, y, flat_receiver)
+            fill_times(source, receiver, limits, fade(F32(_APERTURE_FADE_PARTS * inside)), curve)
+            fill_angles(source, receiver, limits, curve)
+
+            offset_class = offset_classes[n]
+            into_offsets = slot != NONE and offset_class != NONE
+            into_angles = slot != NONE and azimuth_count > 0
+            for k in range(node_count - 1):
+                top = curve[TIME, k]
+                bottom = curve[TIME, k + 1]
+                # Where no ray comes the times are NaN, and fail this test too.
+                if not (curve[WEIGHT, k] + curve[WEIGHT, k + 1] > 0 and earliest < top < bottom < latest):
                     continue
-                slope, rise = nodes[_SLOPE, k], t_end - t
-                bend, twist = (
-                    F(3) * rise - F(2) * slope - nodes[_SLOPE, k + 1],
-                    slope + nodes[_SLOPE, k + 1] - F(2) * rise,
-                )
-                width = np.uint64(min(max(nodes[_WIDTH, k] + F(0.5), F(1)), F(WIDEST_TRIANGLE)))
-                scale, mute, z = F(1) / F(width * width), nodes[_MUTED, k], np.uint64(k * stride)
-                for i in range(np.uint64(stride)):
-                    u = F(i) * part
-                    at = np.uint64(np.int32(min(max(t + u * (slope + u * (bend + u * twist)), t), t_end) + F(0.5)))
-                    values[i] = (
-                        (F(2) * traces[n, at] - traces[n, at - width] - traces[n, at + width])
-                        * (w + u * (w_end - w))
-                        * scale
-                    )
-                    stack[column, z + i] += values[i] * (mute + u * (nodes[_MUTED, k + 1] - mute))
-                for i in range(np.uint64(stride if by_offset else 0)):
-                    offsets[slot, classes[n], z + i] += values[i] * (mute + F(i) * part * (nodes[_MUTED, k + 1] - mute))
-                angle, angle_end = nodes[_ANGLE, k] + F(1), nodes[_ANGLE, k + 1] + F(1)
-                if not (by_angle and min(angle, angle_end) > 0 and max(angle, angle_end) < angles.shape[2] - 1.001):
-                    continue
-                turn = np.uint32(nodes[_AZIMUTH, k])
-                share, left = nodes[_AZIMUTH, k] - F(turn), np.uint64(turn % np.uint32(azimuths))
-                right = np.uint64(left + np.uint64(1) if left + 1 < azimuths else 0)
-                for i in range(np.uint64(stride)):
-                    position = angle + F(i) * part * (angle_end - angle)
-                    low = np.uint64(np.int32(position))
-                    high, upper = low + np.uint64(1), position - F(low)
-                    for side, portion in ((left, F(1) - share), (right, share)):
-                        angles[slot, side, low, z + i] += values[i] * portion * (F(1) - upper)
-                        angles[slot, side, high, z + i] += values[i] * portion * upper
-                        if i == 0:
-                            hits[slot, side, low, k] += w * portion * (F(1) - upper)
-                            hits[slot, side, high, k] += w * portion * upper
+                segment = _Segment(k, np.uint64(k * stride), np.uint64(stride), step)
+                _add_to_stack(samples, n, curve, segment, values, stack_trace)
+                if into_offsets:
+                    _add_to_offsets(values, curve, segment, offsets, slot, offset_class)
+                if into_angles and _is_within_gather(curve[ANGLE, k], curve[ANGLE, k + 1], angle_count):
+                    _add_to_angles(values, curve, segment, angles, fold, slot)

@@ -1,334 +1,298 @@
-"""Kirchhoff prestack depth migration, to a stack and to gathers."""
+"""Kirchhoff prestack depth migration, to a stack and to offset and angle gathers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
-from scipy import fft
 
-from azaniso.data.axis import Array, Axis, count_of, shape_of
+from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import require, require_positive, require_within, tally
+from azaniso.data.streams import InMemory, Source, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory
 from azaniso.execution.tasks import task_map
-from azaniso.imaging import _summation as kernel
+from azaniso.imaging import defaults
+from azaniso.imaging._curves import SummationLimits
+from azaniso.imaging._summation import ANTIALIAS_PAD
+from azaniso.imaging.gathers import GatherLayout, GatherRequest, depth_gain, fold_normalised
 from azaniso.imaging.tables import Tables, time_tables
-from azaniso.imaging.target import target_of, trace_ends, trace_spacing
+from azaniso.imaging.target import AxisGiven, Target, target_of, trace_ends, trace_spacing, within_aperture
+from azaniso.imaging.tiles import OVERSAMPLING, Tile, TileMigration, tile_slices
 from azaniso.medium.gridded import is_gridded, length_axis
 from azaniso.numerics.grids import Field
-from azaniso.rays.earth import earth_of, model_table, require_over
-from azaniso.survey.angle_gathers import traces_of
-from azaniso.survey.binning import sector_numbers
+from azaniso.rays.earth import Earth, earth_of, model_table, require_overlap
+from azaniso.rays.ends import offset_lengths, stations
 from azaniso.survey.cmps import time_axis
 
-Range = tuple[int | None, float | None, float | None]
-_OVERSAMPLING, _TRACES_AT_ONCE, _TILE, _LEAST_TILES = 4, 64, 16, 4
+_DEPTHS_BELOW_IMAGE = 16  # the tables may go this many depth steps past the image, and so must the model
+# The default aperture is that of straight rays from the deepest point, at a little over the steepest dip since its
+# edge is faded. The angle is limited, because the aperture grows as its tangent.
+_DIP_MARGIN = 5  # degrees
+_WIDEST_APERTURE_ANGLE = 70
+_STRONGEST_ANTIALIAS = 10
+_BYTES_PER_SAMPLE = 12.0  # of the result: its own four, and those of the tiles and the copies that are under way
 
 
 @dataclass(frozen=True)
 class Images:
-    """`stack` is depth, x, y. `offsets` is depth, offset, sector, x, y, and `angles` depth, angle, azimuth, x, y."""
+    """The results of `migrate_kirchhoff`. For a line, each has one location axis in place of x and y.
+
+    Attributes
+    ----------
+    stack : Volume
+        The image, on axes of depth, x and y. Its amplitudes are relative.
+    offsets : Volume or None
+        The offset gathers, on axes of depth, offset, sector, x and y, if `offset` was given.
+    angles : Volume or None
+        The angle gathers, on axes of depth, angle, azimuth, x and y, if `angle` was given. They are normalised by
+        their fold. Their header has `byray=1`, since a trace keeps its offset and not its slowness.
+
+    Examples
+    --------
+    >>> sources, offsets = np.meshgrid(np.arange(0, 1000, 50.0), np.arange(-400, 401, 50.0))
+    >>> line = az.Table({"sx": sources.ravel(), "gx": (sources + offsets).ravel()})
+    >>> traces = az.model_survey(2000, line, az.Table({"depth": [400]}))
+    >>> images = az.migrate_kirchhoff(traces, 2000, geometry=line, depth=az.Axis(60, 0, 10), angle=az.Axis(5, 0, 5))
+    >>> [axis.label for axis in images.angles.axes]
+    ['Depth', 'Angle', 'Azimuth', 'X']
+    >>> images.offsets is None
+    True
+    """
 
     stack: Volume
     offsets: Volume | None
     angles: Volume | None
 
 
-@dataclass(frozen=True)
-class Options:
-    """The keywords of `migrate_kirchhoff`, which explains them."""
-
-    offset: Axis | None = None
-    sectors: int = 1
-    equal_fold: bool = False
-    angle: Axis | None = None
-    azimuths: int = 12
-    every: int = 1
-    aperture: float | None = None
-    max_dip: float = 50.0
-    max_angle: float = 60.0
-    antialias: float = 1.0
-    spacing: float | None = None
-    table_step: float | None = None
-    half: bool = False
-    cdp_step: float | None = None
-    skip_nan: bool = False
-
-
-def _within_aperture(ends: Array, columns: Array, aperture: float) -> Array:
-    """Which traces have their midpoint that near the box about the columns."""
-    middle = (ends[:, :2] + ends[:, 2:]) / 2
-    return np.hypot(*(middle - np.clip(middle, columns.min(axis=0), columns.max(axis=0))).T) < aperture
-
-
-@dataclass(frozen=True)
-class _Job:
-    """What every tile needs. `read` gives traces by number."""
-
-    read: Callable[[Array], Array]
-    time: Axis
-    ends: Array
-    classes: Array
-    tables: Tables
-    limits: Array
-    sizes: tuple[int, int, int]  # offset classes, azimuths, angles
-    skip_nan: bool
-
-    def _filtered(self, traces: Array) -> Array:
-        """Oversampled, twice integrated, padded for the triangles, and rid of the integration that summing does."""
-        length = fft.next_fast_len(int(1.15 * self.time.n) + kernel.WIDEST_TRIANGLE, real=True)
-        omega = 2 * np.pi * fft.rfftfreq(length) / _OVERSAMPLING
-        shape = (-1j * omega) ** (1 - self.limits[kernel.IS_LINE] / 2) / np.maximum(omega, 0.003) ** 2
-        shape *= _OVERSAMPLING * np.exp(
-            1j * omega * (self.limits[kernel.FIRST_SAMPLE] - self.time.o * self.limits[kernel.PER_SECOND])
-        )
-        return fft.irfft(fft.rfft(traces, length) * shape.astype(np.complex64), _OVERSAMPLING * length)
-
-    def __call__(self, tile: tuple[Array, Array]) -> tuple[Array, Array, Array, Array]:
-        (columns, kept), nodes, stride = tile, self.tables.values.shape[-1], self.tables.stride
-        samples, slots, (classes, azimuths, angles) = (nodes - 1) * stride, int(kept.sum()), self.sizes
-        shapes = (
-            (len(columns), samples),
-            (slots, classes, samples),
-            (slots, azimuths, angles + 2, samples),
-            (slots, azimuths, angles + 2, nodes),
-        )
-        stack, by_offset, by_angle, hits = (np.zeros(shape, np.float32) for shape in shapes)
-        near = np.flatnonzero(_within_aperture(self.ends, columns, self.limits[kernel.APERTURE]))
-        slot_of = np.where(kept, np.cumsum(kept) - 1, -1)
-        for numbers in (near[first : first + _TRACES_AT_ONCE] for first in range(0, len(near), _TRACES_AT_ONCE)):
-            traces = traces_of(Volume(self.read(numbers), (self.time, Axis(len(numbers)))), 2, self.skip_nan, numbers)[
-                0
-            ]
-            live = traces.any(axis=1)
-            kernel.sum_traces(
-                self._filtered(traces[live]), self.ends[numbers[live]], self.classes[numbers[live]], self.tables.values.ravel(),
-                self.tables.frame, stride, self.limits, columns, slot_of, stack, by_offset, by_angle, hits,
-            )  # fmt: skip
-        return stack, by_offset, by_angle[:, :, 1:-1], hits[:, :, 1:-1]
-
-
-def _evened(gather: Array, hits: Array, angle: Axis, level: Array, stride: int) -> Array:
-    """An (azimuth, angle, depth) gather as if all angles had equally many traces; zero where coverage ends.
-
-    `level` is the gain at each node for a unit weight of traces.
-    """
-    from scipy.ndimage import uniform_filter1d
-
-    # Near normal incidence the azimuths crowd together, so they are pooled over an arc of about an angle step.
-    turn = (np.arange(len(gather)) - np.arange(len(gather))[:, None]) / len(gather)
-    pool = np.exp(-2 * (np.sin(np.pi * turn) * angle.values[:, None, None] / angle.d) ** 2)
-    pool = (pool / pool.sum(axis=-1, keepdims=True)).astype(np.float32)
-    gather, hits = ((pool @ part.transpose(1, 0, 2)).transpose(1, 0, 2) for part in (gather, hits))
-    hits, tangent = uniform_filter1d(hits, 3), np.tan(np.radians(np.maximum(angle.values, angle.d / 3)))
-    # Evenly spread offsets bring more traces to wide angles.
-    expected = (1 + tangent**2) * (tangent if len(gather) > 1 else 1) * np.where(angle.values == 0, 0.5, 1)
-    density = hits / expected[:, None]
-    usual = np.quantile(density, 0.8, axis=(0, 1)) + 0.002 * density.max(axis=(0, 1))
-    gain, before = np.zeros(hits.shape), usual
-    for k in range(angle.n):  # outward: coverage may thin slowly, but a sudden drop is its edge
-        kept = density[:, k] > np.maximum(np.minimum(0.2 * usual, 0.4 * before), 0.02 * usual)
-        gain[:, k], before = (
-            np.where(kept, level / np.maximum(hits[:, k], 1e-30), 0),
-            np.where(kept, density[:, k], before),
-        )
-    node, share = np.divmod(np.arange(gather.shape[-1]), stride)
-    return gather * (gain[..., node] + share / stride * (gain[..., node + 1] - gain[..., node]))
-
-
-def _offset_classes(ends: Array, options: Options) -> Array:
-    if options.offset is None:
-        return np.full(len(ends), -1)
-    x, y = (ends[:, 2:] - ends[:, :2]).T
-    number = np.floor((np.hypot(x, y) - options.offset.o) / options.offset.d + 0.5).astype(int)
-    sector = sector_numbers(x, y, options.sectors, options.equal_fold)
-    return np.where((number >= 0) & (number < options.offset.n), sector * options.offset.n + number, -1)
-
-
-def _tiles(shape: tuple[int, ...]) -> list[tuple[slice, slice]]:
-    side = _TILE if shape[0] > 1 else _TILE**2
-    counts = [-(-shape[0] // _TILE), -(-shape[1] // side)]
-    while counts[0] * counts[1] < min(_LEAST_TILES, shape[0] * shape[1]):
-        counts[int(shape[1] / counts[1] > shape[0] / counts[0])] += 1
-    rows, across = (
-        [slice(n * k // count, n * (k + 1) // count) for k in range(count)]
-        for n, count in zip(shape, counts, strict=False)
-    )
-    return [(j, i) for j in rows for i in across]
-
-
-def _check(options: Options) -> None:
-    require_positive(
-        every=options.every,
-        aperture=options.aperture,
-        spacing=options.spacing,
-        tablestep=options.table_step,
-        dcdp=options.cdp_step,
-        nazimuth=options.azimuths,
-    )
-    require_within(1, 89, maxdip=options.max_dip, maxangle=options.max_angle)
-    require_within(0, 10, antialias=options.antialias)
-    if options.offset:
-        require_positive(noffset=options.offset.n, doffset=options.offset.d)
-    if options.angle:
-        require_positive(nangle=options.angle.n, dangle=options.angle.d)
-        require(options.angle.o >= 0 and options.angle.last < 80, "the angles must lie between 0 and 80 degrees")
-
-
-def migrate_traces(
-    read: Callable[[Array], Array],
-    axes: tuple[Axis, ...],
-    model: Field,
-    geometry: Table | None,
-    depth: Axis | None,
-    x: Range,
-    y: Range,
-    options: Options,
-) -> Images:
-    """`migrate_kirchhoff` for traces that are read by number."""
-    _check(options)
-    time, (ends, unit) = time_axis(axes[0]), trace_ends(axes, geometry, options.half, options.cdp_step)
-    table = model_table(model, unit)
-    require(
-        depth or (is_gridded(table) and table.axes[0].n > 1), "nz= and dz= are missing; give them, or a gridded model"
-    )
-    depth = length_axis(replace(depth or table.axes[0], label="Depth"), "Depth", table.unit, "the image")
-    require_positive(nz=depth.n, dz=depth.d, depth=depth.last)
-    spacing = options.spacing or trace_spacing(ends)
-    target = target_of(ends, x, y, spacing, table.unit)
-    columns, shape = target.columns.reshape(-1, 2), target.columns.shape[:2]
-    kept = np.zeros(shape, dtype=bool)
-    kept[:: options.every, :: options.every] = bool(options.offset or options.angle)
-    places = tuple(Axis(-(-a.n // options.every), a.o, a.d * options.every, a.label, a.unit) for a in target.axes)
-    azimuth = (
-        Axis(options.azimuths, 0.0, 180 / options.azimuths, "Azimuth", "deg")
-        if target.heading is None
-        else Axis(1, target.heading, 180.0, "Azimuth", "deg")
-    )
-    angle = replace(options.angle or Axis(0), label="Angle", unit="deg")
-    sizes = (options.offset.n * options.sectors if options.offset else 0, azimuth.n * (angle.n > 0), angle.n)
-    require_memory(
-        12.0 * depth.n * (len(columns) + count_of(places) * (sizes[0] + 2 * sizes[1] * sizes[2])),
-        "the image and its gathers",
-    )
-
-    earth = earth_of(table, depth.last + 16 * depth.d, options.cdp_step)
-    require_over(earth.axes[1:], ends[:, 0::2], ends[:, 1::2], "model=")
-    aperture = options.aperture or depth.last * np.tan(np.radians(min(options.max_dip + 5, 70)))
-    near, offsets = _within_aperture(ends, columns, aperture), np.hypot(*(ends[:, 2:] - ends[:, :2]).T)
-    require(near.any(), "no trace lies within the aperture of the image; check ox=, oy= and the coordinates")
-    stations = ends[near].reshape(-1, 2)
-    farthest = np.hypot(*np.maximum(columns.max(axis=0) - stations, stations - columns.min(axis=0)).T).max()
-    tables = time_tables(
-        earth, depth, stations, columns, min(aperture + offsets[near].max() / 2, farthest), options.table_step
-    )
-    rate = _OVERSAMPLING / time.d
-    limits = np.array([
-        rate, time.o * rate - kernel.WIDEST_TRIANGLE - 2, tables.stride * depth.d, aperture, *np.radians([options.max_dip, options.max_angle]),
-        options.antialias * spacing, target.heading is not None, *np.radians([angle.o, angle.d, azimuth.o]),
-    ])  # fmt: skip
-    job = _Job(read, time, ends, _offset_classes(ends, options), tables, limits, sizes, options.skip_nan)
-
-    stack, slot = np.zeros((*shape, depth.n), np.float32), (np.cumsum(kept) - 1).reshape(shape)
-    by_offset, by_angle = (np.zeros((int(kept.sum()), *part, depth.n), np.float32) for part in (sizes[:1], sizes[1:]))
-    # An event is summed over its Fresnel zone, and the weights over all of the aperture.
-    z = np.maximum(depth.o + tables.stride * depth.d * np.arange(tables.values.shape[-1]), 0.05 * depth.last)
-    level = (np.minimum(z * np.tan(np.radians(options.max_dip)), aperture) ** 2 / (z * depth.last)) ** (
-        1 if target.heading is None else 0.5
-    )
-    tiles = _tiles(shape)
-    for tile, found in zip(
-        tiles,
-        task_map(job, [(target.columns[t].reshape(-1, 2), kept[t].ravel()) for t in tiles], len(tiles), "tiles"),
-        strict=True,
-    ):
-        stack[tile] = found[0][:, : depth.n].reshape(stack[tile].shape)
-        for k, number in enumerate(slot[tile][kept[tile]]):
-            by_offset[number] = found[1][k, :, : depth.n]
-            if angle.n:
-                by_angle[number] = _evened(found[2][k], found[3][k], angle, level, tables.stride)[..., : depth.n]
-    tally(~stack.any(axis=-1), "columns of the image got no trace, and are zero")
-    offset_gathers = None
-    if options.offset:
-        classes = (replace(options.offset, label="Offset", unit=table.unit), Axis(options.sectors, 1.0, label="Sector"))
-        layout = (depth, *classes, *places)
-        offset_gathers = Volume(by_offset.reshape(shape_of(layout)), layout)
-    layout = (depth, angle, azimuth, *places)
-    angles = Volume(by_angle.reshape(shape_of(layout)), layout, {"byray": 1.0}) if angle.n else None
-    return Images(Volume(stack, (depth, *target.axes)), offset_gathers, angles)
-
-
 def migrate_kirchhoff(
-    traces: Volume,
+    traces: Volume | Source,
     model: Field,
     *,
     geometry: Table | None = None,
     depth: Axis | None = None,
-    x: Axis | None = None,
-    y: Axis | None = None,
+    x: AxisGiven = None,
+    y: AxisGiven = None,
     offset: Axis | None = None,
-    sectors: int = 1,
+    sectors: int = defaults.SECTORS,
     equal_fold: bool = False,
     angle: Axis | None = None,
-    azimuths: int = 12,
-    every: int = 1,
+    azimuths: int = defaults.AZIMUTHS,
+    every: int = defaults.EVERY,
     aperture: float | None = None,
-    max_dip: float = 50.0,
-    max_angle: float = 60.0,
-    antialias: float = 1.0,
+    max_dip: float = defaults.MAX_DIP,
+    max_angle: float = defaults.MAX_ANGLE,
+    antialias: float = defaults.ANTIALIAS,
     spacing: float | None = None,
     table_step: float | None = None,
     half: bool = False,
     cdp_step: float | None = None,
     skip_nan: bool = False,
 ) -> Images:
-    """Migrate a line or an area of prestack traces to depth, with first-arrival times.
+    r"""Migrate a line or an area of prestack traces to depth, with first-arrival times.
+
+    Lengths are in the unit of the traces' coordinates, to which a model with a stated unit is converted.
 
     Parameters
     ----------
-    traces, geometry : time and trace, with a row for each; or regular CMP gathers with midpoints in x, or x and y.
-    model : as in `ray_times`.
-    depth, x, y : the image; by default the depths of a gridded model, under all midpoints.
-    offset, sectors, equal_fold : make offset gathers on this axis, in sectors of azimuth.
-    angle, azimuths : make angle gathers on this axis, with this many azimuths in 180 degrees. The angle is half that
-        between the two slownesses, and the azimuth is that of their difference.
-    every : make gathers at every so many columns.
-    aperture : the farthest that a midpoint may lie from a column; by default enough for `max_dip`.
-    max_dip, max_angle : in degrees. The outer third of the dips and sixth of the angles are faded.
-    antialias, spacing : each sample is smoothed over the time by which its curve moves in `antialias` times the
-        `spacing` of the traces; by default the natural bin.
-    table_step : the distance between the surface points that have tables; by default from the model's smoothness.
-    half, cdp_step : offsets are half-offsets; the distance per CDP number, where axes count CDPs.
-    skip_nan : treat traces with NaN samples as dead, rather than refusing them.
+    traces : Volume or file from `open_file`
+        Traces on axes of time and trace, with a `geometry`; or regular CMP gathers with midpoints in x, or in x and y.
+        A file is read a few traces at a time, so it may be larger than memory. The results are held in memory.
+    model : Table, Volume or float
+        A gridded model (see `gridded_model`), a layer table, or an isotropic velocity as a volume or a number.
+    geometry : Table, optional
+        A row for each trace, with `sx,sy,gx,gy`, or with midpoints and offsets. Stations are at depth 0.
+    depth : Axis, optional
+        The depths of the image. By default they are those of a gridded model.
+    x, y : Axis or tuple, optional
+        The columns of the image. By default they cover all midpoints, at about the natural bin. A tuple
+        ``(n, o, d)`` may have None for what is to be chosen so. If the stations lie on a line, `x` runs along it.
+    offset : Axis, optional
+        Make offset gathers with these full offsets.
+    sectors : int, default 1
+        The number of azimuth sectors in the offset gathers.
+    equal_fold : bool, default False
+        Give those sectors equal fold, and not equal width.
+    angle : Axis, optional
+        Make angle gathers with these reflection angles, in degrees.
+    azimuths : int, default 12
+        The number of azimuths in 180 degrees, in the angle gathers of an area.
+    every : int, default 1
+        Make gathers at every so many columns.
+    aperture : float, optional
+        The farthest that a midpoint may lie from a column. By default it is enough for `max_dip` at the last depth.
+    max_dip : float, default 50.0
+        The steepest dip, in degrees. The outer third of the dips is faded.
+    max_angle : float, default 60.0
+        The widest reflection angle in the stack and the offset gathers, in degrees. The outer sixth is faded.
+    antialias : float, default 1.0
+        Each sample is smoothed over the time by which its curve moves in `antialias` times the `spacing`. With 0
+        there is no anti-alias filter.
+    spacing : float, optional
+        The distance between traces. By default it is the natural bin.
+    table_step : float, optional
+        The distance between the surface points that have travel-time tables. By default it follows from how smooth
+        the model is.
+    half : bool, default False
+        The offsets of the input are half-offsets.
+    cdp_step : float, optional
+        The distance per CDP number, where the traces or the model count CDPs.
+    skip_nan : bool, default False
+        Treat traces with NaN samples as dead, rather than refusing them.
+
+    Returns
+    -------
+    Images
+        The `stack`, and the gathers by `offsets` and by `angles` if they were asked for.
+
+    Notes
+    -----
+    With :math:`t_s` and :math:`t_r` the times from a trace's source and receiver to the image point,
+
+    .. math:: I(\mathbf{x}) = \sum_\text{traces} \frac{w}{t^n} \, (D^n d)(t), \qquad t = t_s + t_r ,
+
+    where :math:`n` is 1 for an area and 1/2 for a line. The derivative :math:`D^n` of the trace :math:`d` keeps a
+    zero-phase event so, and the weight :math:`w` fades the edges of the aperture, of the dips and of the angles.
+
+    The reflection angle is half that between the two slownesses at the image point, and its azimuth is that of their
+    difference. Inside `running_on`, the tiles of the image are spread over a cluster or kept in a checkpoint.
+
+    Examples
+    --------
+    A plane that lies 400 m deep at x = 500 m, and dips by 10 degrees, is imaged where it is.
+
+    >>> sources, offsets = np.meshgrid(np.arange(0, 1200, 25.0), np.arange(-400, 401, 50.0))
+    >>> line = az.Table({"sx": sources.ravel(), "gx": (sources + offsets).ravel()})
+    >>> plane = az.Table({"depth": [400], "dip": 10, "x": 500})
+    >>> traces = az.model_survey(2000, line, plane)
+    >>> depth = az.Axis(60, 0, 10)
+    >>> image = az.migrate_kirchhoff(traces, 2000, geometry=line, depth=depth, x=az.Axis(3, 330, 170)).stack
+    >>> print(depth.values[image.data.argmax(axis=-1)])
+    [370 400 430]
     """
-    require(isinstance(traces, Volume), f"the traces must be a Volume, not {type(traces).__name__}")
-    options = Options(
-        offset,
-        sectors,
-        equal_fold,
-        angle,
-        azimuths,
-        every,
-        aperture,
-        max_dip,
-        max_angle,
-        antialias,
-        spacing,
-        table_step,
-        half,
-        cdp_step,
-        skip_nan,
+    source = volume_source(traces, "traces")
+    request = GatherRequest(
+        offset=offset, sectors=sectors, equal_fold=equal_fold, angle=angle, azimuths=azimuths, every=every
     )
-    across, along = ((axis.n, axis.o, axis.d) if axis else (None, None, None) for axis in (x, y))
-    return migrate_traces(
-        partial(np.take, traces.data.reshape(-1, traces.axes[0].n), axis=0),
-        traces.axes,
-        model,
-        geometry,
-        depth,
-        across,
-        along,
-        options,
+    require_positive(aperture=aperture, spacing=spacing, table_step=table_step, cdp_step=cdp_step)
+    require_within(1, 89, max_dip=max_dip, max_angle=max_angle)
+    require_within(0, _STRONGEST_ANTIALIAS, antialias=antialias)
+
+    time = time_axis(source.axes[0])
+    ends, unit = trace_ends(source.axes, geometry, half, cdp_step)
+    model = model_table(model, unit)
+    depth = _image_depths(depth, model)
+    spacing = spacing or trace_spacing(ends)
+    aperture = aperture or _default_aperture(depth, max_dip)
+    target = target_of(ends, x, y, spacing, model.unit)
+    gathers = request.layout(target, model.unit)
+    _require_room(depth, target, gathers)
+    read_traces = _trace_reader(source)
+
+    earth = earth_of(model, depth.last + _DEPTHS_BELOW_IMAGE * depth.d, cdp_step)
+    tables = _tables_for(earth, ends, depth, target, aperture, table_step)
+
+    rate = OVERSAMPLING / time.d
+    limits = SummationLimits(
+        samples_per_second=float(rate),
+        first_sample=float(time.o * rate - ANTIALIAS_PAD),
+        stride=tables.stride,
+        node_spacing=float(tables.stride * depth.d),
+        aperture=float(aperture),
+        max_dip=float(np.radians(max_dip)),
+        max_angle=float(np.radians(max_angle)),
+        antialias_distance=float(antialias * spacing),
+        is_line=target.is_line,
+        first_angle=float(np.radians(gathers.angle.o)),
+        angle_step=float(np.radians(gathers.angle.d)),
+        first_azimuth=float(np.radians(gathers.azimuth.o)),
+        azimuths_per_radian=gathers.azimuth_count / np.pi,
+    )
+    migration = TileMigration(
+        read_traces=read_traces,
+        time=time,
+        ends=ends,
+        offset_classes=request.offset_classes(ends),
+        skip_nan=skip_nan,
+        tables=tables,
+        limits=limits,
+        class_count=gathers.class_count,
+        azimuth_count=gathers.azimuth_count,
+        angle_count=gathers.angle.n,
+    )
+    gain = depth_gain(tables.depths, depth.last, max_dip, aperture, target.is_line)
+    return _migrated(migration, depth, target, gathers, gain)
+
+
+def _image_depths(depth: Axis | None, model: Table) -> Axis:
+    """The depth axis of the image, in the model's unit."""
+    if depth is None:
+        depth = model.axes[0]
+        require(is_gridded(model) and depth.n > 1, "depth= is missing; give it, or a gridded model")
+    depth = length_axis(replace(depth, label="Depth"), "Depth", model.unit, "the image")
+    require_positive(**{"depth.n": depth.n, "depth.d": depth.d, "depth.last": depth.last})
+    return depth
+
+
+def _default_aperture(depth: Axis, max_dip: float) -> float:
+    return depth.last * np.tan(np.radians(min(max_dip + _DIP_MARGIN, _WIDEST_APERTURE_ANGLE)))
+
+
+def _require_room(depth: Axis, target: Target, gathers: GatherLayout) -> None:
+    angle_traces = 2 * gathers.azimuth_count * gathers.angle.n  # each has its fold beside it
+    trace_count = len(target.points) + count_of(gathers.locations) * (gathers.class_count + angle_traces)
+    require_memory(_BYTES_PER_SAMPLE * depth.n * trace_count, "the image and its gathers")
+
+
+def _trace_reader(source: Source) -> Callable[[Array], Volume]:
+    """A function that gives traces by their numbers, in any order and on any thread or worker."""
+    if isinstance(source, InMemory):
+        # To list the traces of a transposed or sliced array takes a copy. It is made once here, and not at each read.
+        volume = source.read()
+        assert isinstance(volume, Volume)
+        time = volume.axes[0]
+        listed = volume.data.reshape(-1, time.n)
+        source = InMemory(Volume(listed, (time, Axis(len(listed)))), source.name)
+    return source.random_access(rank=1)
+
+
+def _tables_for(
+    earth: Earth, ends: Array, depth: Axis, target: Target, aperture: float, table_step: float | None
+) -> Tables:
+    """The travel-time tables for the traces that lie within the aperture of the image."""
+    require_overlap(earth.map_axes, stations(ends), "model=")
+    columns = target.points
+    near = ends[within_aperture(ends, columns, aperture)]
+    require(len(near), "no trace lies within the aperture of the image; check x=, y= and the coordinates")
+    points = stations(near)
+    to_farthest_corner = np.maximum(columns.max(axis=0) - points, points - columns.min(axis=0))
+    reach = min(aperture + offset_lengths(near).max() / 2, np.hypot(*to_farthest_corner.T).max())
+    return time_tables(earth, depth, points, columns, reach, table_step)
+
+
+def _migrated(migration: TileMigration, depth: Axis, target: Target, gathers: GatherLayout, gain: Array) -> Images:
+    """Migrate each tile, and put its sums in their places."""
+    has_gather = gathers.has_gather
+    gather_count = int(has_gather.sum())
+    gather_numbers = (np.cumsum(has_gather) - 1).reshape(target.shape)
+    stack = np.zeros((*target.shape, depth.n), np.float32)
+    offsets = np.zeros((gather_count, gathers.class_count, depth.n), np.float32)
+    angles = np.zeros((gather_count, gathers.azimuth_count, gathers.angle.n, depth.n), np.float32)
+
+    parts = tile_slices(*target.shape)
+    tiles = [Tile(target.columns[part].reshape(-1, 2), has_gather[part].ravel()) for part in parts]
+    for part, sums in zip(parts, task_map(migration, tiles, len(tiles), "tiles"), strict=True):
+        stack[part] = sums.stack[:, : depth.n].reshape(stack[part].shape)
+        for slot, number in enumerate(gather_numbers[part][has_gather[part]]):
+            offsets[number] = sums.offsets[slot, :, : depth.n]
+            if gathers.angle.n:
+                gather = fold_normalised(
+                    sums.angles[slot], sums.fold[slot], gathers.angle, gain, migration.tables.stride
+                )
+                angles[number] = gather[..., : depth.n]
+    tally(~stack.any(axis=-1), "columns of the image got no trace, and are zero")
+    return Images(
+        stack=Volume(stack, (depth, *target.axes)),
+        offsets=gathers.offset_volume(offsets, depth),
+        angles=gathers.angle_volume(angles, depth),
     )

@@ -1,162 +1,328 @@
 """Two-point rays, shot upward from the reflector so that none has to find it.
 
-The `aim` is x and y on the reflector, and two numbers like the tangents of the angle. The `ends` are x and y of
-source and receiver; for a `direct` ray, the source is the point on the reflector itself.
+An *aim* is four numbers that fix both legs of a reflection: where it is, and how wide it opens. A *shot* is where
+those legs reach the surface. Broyden's method changes the aim until the shot hits the source and the receiver.
+Lengths are in the model's unit and times in seconds.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.medium._christoffel import Vector, leaving, p_wave
-from azaniso.numerics.jit import kernel
-from azaniso.rays._blend import SCRATCH, sample, surface_at
-from azaniso.rays._tracing import Medium, trace
+from azaniso.medium._christoffel import Vector, p_wave, plus, scaled, slowness_leaving
+from azaniso.numerics.jit import inline_kernel, kernel
+from azaniso.rays._splines import Surface, interpolate_node, new_scratch, surface_at
+from azaniso.rays._tracing import Medium, Ray, ray_from, trace
+from azaniso.rays.ends import ENDS_SIZE, RECEIVER_X, RECEIVER_Y, SOURCE_X, SOURCE_Y
 
-Surface = tuple[Array, Array]
-_MISS = 3e-3  # of the depth; the time is corrected for it to first order, which leaves about 1e-5 of itself
-# A shot: its ends, the horizontal slowness at them, its time, and the depth of its start.
-_SLOWNESS, TIME, DEPTH, SHOT = 4, 8, 9, 10
+# The entries of an aim: x and y on the reflector, and the opening along each of the reflector's two tangents. In an
+# isotropic medium the length of the opening is the tangent of the reflection angle.
+AIM_X, AIM_Y, AIM_FIRST_OPENING, AIM_SECOND_OPENING = range(4)
+AIM_SIZE = 4
+
+# A shot starts with its four ends, in the order of `rays.ends`. Then come the horizontal slowness at each of those,
+# the travel time, and the depth of the reflection.
+_SLOWNESS = ENDS_SIZE
+_TIME = 2 * ENDS_SIZE
+_DEPTH = _TIME + 1
+_SHOT_SIZE = _DEPTH + 1
+
+# A shot may miss by this share of its depth. Its time is corrected to first order, which leaves about 1e-5 of it.
+_ALLOWED_MISS = 3e-3
+_MOST_STEPS = 30
+# The finite difference that measures the Jacobian, as a share of the depth or as an opening. It trades the curvature
+# of the problem against the rounding of a model in single precision.
+_NUDGE = 2e-3
+# How often a step is tried, at half the length each time. An old Jacobian is sooner measured again than followed.
+_TRIES_WITH_NEW_JACOBIAN = 7
+_TRIES_WITH_OLD_JACOBIAN = 2
+_SLOW_PROGRESS = 0.7  # a step that leaves more than this share of the miss has the Jacobian measured again
+_NORMAL_INCIDENCE = 1e-20  # a squared opening below this has no direction
+
+
+class RayProblem(NamedTuple):
+    """What rays are to be found in."""
+
+    medium: Medium
+    reflector: Surface
+    direct: bool  # the ray has one leg, as for a checkshot, and its source is the point on the reflector itself
+
+
+class ReflectorAxes(NamedTuple):
+    """Three unit vectors at right angles, at a point of a reflector."""
+
+    first: Vector  # the tangent in the plane of x and z
+    second: Vector  # the other tangent
+    normal: Vector  # upward
+
+
+class Legs(NamedTuple):
+    """The depth of a reflection, and the slownesses with which its two legs leave it."""
+
+    depth: float
+    toward_source: Vector
+    toward_receiver: Vector
+
+
+class _Search(NamedTuple):
+    """The arrays of Broyden's method. One ray leaves them for the next, which is usually much like it."""
+
+    aim: Array
+    shot: Array
+    jacobian: Array  # (end, aim): the derivatives of the shot's ends; its first entry is NaN if it must be measured
+    move: Array  # of the aim, in the present step
+    trial_aim: Array
+    trial_shot: Array
+    elimination: Array  # (4, 4), for `_solve`
+    scratch: Array
 
 
 @kernel
-def tangents(by_x: float, by_y: float) -> tuple[Vector, Vector, Vector]:
-    """Two unit vectors in a surface with these slopes, and its upward normal."""
-    a, b = 1 / math.sqrt(1 + by_x * by_x), 1 / math.sqrt(1 + by_x * by_x + by_y * by_y)
-    return (a, 0.0, a * by_x), (-a * b * by_x * by_y, b / a, a * b * by_y), (b * by_x, b * by_y, -b)
-
-
-@kernel
-def legs(earth: Medium, surface: Surface, aim: Array, c: Array) -> tuple[float, Vector, Vector]:
-    """The depth of the reflection, and the slownesses that leave it toward source and receiver."""
-    z, by_x, by_y = surface_at(surface[0], surface[1], aim[0], aim[1])
-    first, second, normal = tangents(by_x, by_y)
-    sample(earth[0], earth[1], aim[0], aim[1], z, c)
-    x, y, w = aim[2] * first[0] + aim[3] * second[0], aim[3] * second[1], aim[2] * first[2] + aim[3] * second[2]
-    square = aim[2] ** 2 + aim[3] ** 2
-    scale = math.sqrt(square / (1 + square) / p_wave(c, x, y, w)[0]) if square > 1e-20 else 0.0
-    x, y, w = x * scale, y * scale, w * scale
-    return z if z > 0 else math.nan, leaving(c, (-x, -y, -w), normal), leaving(c, (x, y, w), normal)
-
-
-@kernel
-def _shoot(earth: Medium, surface: Surface, direct: bool, aim: Array, c: Array, no_path: Array, shot: Array) -> None:
-    z, toward_source, toward_receiver = legs(earth, surface, aim, c)
-    shot[TIME], shot[DEPTH] = 0.0, z
-    for side, p in enumerate((toward_source, toward_receiver)):
-        ray = (aim[0], aim[1], p[0], p[1], p[2], 0 * (z + p[2]))
-        if side or not direct:
-            ray = trace(earth, ray, z, 0.0, c, no_path)[0]
-        shot[2 * side], shot[2 * side + 1], shot[_SLOWNESS + 2 * side], shot[_SLOWNESS + 2 * side + 1] = ray[:4]
-        shot[TIME] += ray[5]
-
-
-@kernel
-def _solve(matrix: Array, right: Array, work: Array) -> None:
-    """Four equations, in place; LAPACK's call would cost more than the work."""
-    for i in range(4):
-        for j in range(4):
-            work[i, j] = matrix[i, j]
-    for k in range(4):
-        pivot = k
-        for i in range(k + 1, 4):
-            pivot = i if abs(work[i, k]) > abs(work[pivot, k]) else pivot
-        for j in range(4):
-            work[k, j], work[pivot, j] = work[pivot, j], work[k, j]
-        right[k], right[pivot] = right[pivot], right[k]
-        for i in range(4):
-            factor = work[i, k] / work[k, k] * (i != k)
-            right[i] -= factor * right[k]
-            for j in range(4):
-                work[i, j] -= factor * work[k, j]
-    for k in range(4):
-        right[k] /= work[k, k]
-
-
-@kernel
-def _miss(shot: Array, ends: Array) -> float:
-    return (
-        math.sqrt(
-            (shot[0] - ends[0]) ** 2 + (shot[1] - ends[1]) ** 2 + (shot[2] - ends[2]) ** 2 + (shot[3] - ends[3]) ** 2
-        )
-        + 0 * shot[TIME]
+def reflector_axes(slope_x: float, slope_y: float) -> ReflectorAxes:
+    """The axes of a reflector whose depth has these derivatives by x and y."""
+    cos_x = 1 / math.sqrt(1 + slope_x * slope_x)  # of the apparent dip along x
+    cos_dip = 1 / math.sqrt(1 + slope_x * slope_x + slope_y * slope_y)
+    return ReflectorAxes(
+        first=Vector(cos_x, 0.0, cos_x * slope_x),
+        second=Vector(-cos_x * cos_dip * slope_x * slope_y, cos_dip / cos_x, cos_x * cos_dip * slope_y),
+        normal=Vector(cos_dip * slope_x, cos_dip * slope_y, -cos_dip),
     )
 
 
 @kernel
-def _converge(
-    earth: Medium, surface: Surface, direct: bool, ends: Array, aim: Array, shot: Array, slopes: Array, c: Array
-) -> bool:
-    """Broyden's method from a shot that has been made. `slopes` is NaN if not known, and is left for the next."""
-    work, trial, no_path = np.empty((6, 4)), np.empty(SHOT), np.empty((0, 7))
-    move, new_aim = work[4], work[5]
-    for _ in range(30):
-        miss, depth = _miss(shot, ends), shot[DEPTH]
-        if not miss > _MISS * depth:
-            return miss >= 0
-        fresh = math.isnan(slopes[0, 0])
-        for j in range(4 if fresh else 0):
-            nudge = -2e-3 * (depth if j < 2 else 1 if aim[j] > 0 else -1)
-            for i in range(4):
-                new_aim[i] = aim[i] + nudge * (i == j)
-            _shoot(earth, surface, direct, new_aim, c, no_path, trial)
-            for i in range(4):
-                slopes[i, j] = (trial[i] - shot[i]) / nudge
-        for i in range(4):
-            move[i] = ends[i] - shot[i]
-        _solve(slopes, move, work)
-        for attempt in range(7 if fresh else 2):
-            for i in range(4):
-                move[i] *= 0.5 if attempt else 1.0
-                new_aim[i] = aim[i] + move[i]
-            _shoot(earth, surface, direct, new_aim, c, no_path, trial)
-            if _miss(trial, ends) < miss:
-                break
+def legs_of(medium: Medium, reflector: Surface, aim: Array, scratch: Array) -> Legs:
+    """The reflection that an aim stands for. Its depth is NaN where the reflector is above the surface."""
+    point = surface_at(reflector.depths, reflector.frame, aim[AIM_X], aim[AIM_Y])
+    axes = reflector_axes(point.slope_x, point.slope_y)
+    interpolate_node(medium.nodes, medium.frame, aim[AIM_X], aim[AIM_Y], point.depth, scratch)
+    opening = plus(scaled(axes.first, aim[AIM_FIRST_OPENING]), scaled(axes.second, aim[AIM_SECOND_OPENING]))
+    # The tangential slowness nears that of a grazing wave as the opening grows, and so no aim is evanescent.
+    tangent_squared = aim[AIM_FIRST_OPENING] ** 2 + aim[AIM_SECOND_OPENING] ** 2
+    scale = 0.0
+    if tangent_squared > _NORMAL_INCIDENCE:
+        sine_squared = tangent_squared / (1 + tangent_squared)
+        scale = math.sqrt(sine_squared / p_wave(scratch, opening).eigenvalue)
+    tangential = scaled(opening, scale)
+    return Legs(
+        depth=point.depth if point.depth > 0 else math.nan,
+        toward_source=slowness_leaving(scratch, scaled(tangential, -1.0), axes.normal),
+        toward_receiver=slowness_leaving(scratch, tangential, axes.normal),
+    )
+
+
+@inline_kernel
+def _start_of_leg(x: float, y: float, depth: float, slowness: Vector) -> Ray:
+    """A leg at the reflector. One that has no depth or no slowness is lost from the start."""
+    exists = math.isfinite(depth + slowness.z)
+    return ray_from(x, y, slowness, 0.0 if exists else math.nan)
+
+
+@kernel
+def _shoot(problem: RayProblem, aim: Array, scratch: Array, shot: Array) -> None:
+    """Trace the legs of an aim to the surface, and fill `shot`."""
+    legs = legs_of(problem.medium, problem.reflector, aim, scratch)
+    source = _start_of_leg(aim[AIM_X], aim[AIM_Y], legs.depth, legs.toward_source)
+    if not problem.direct:
+        source = trace(problem.medium, source, legs.depth, 0.0, scratch)
+    receiver = _start_of_leg(aim[AIM_X], aim[AIM_Y], legs.depth, legs.toward_receiver)
+    receiver = trace(problem.medium, receiver, legs.depth, 0.0, scratch)
+    shot[SOURCE_X] = source.x
+    shot[SOURCE_Y] = source.y
+    shot[RECEIVER_X] = receiver.x
+    shot[RECEIVER_Y] = receiver.y
+    shot[_SLOWNESS + SOURCE_X] = source.px
+    shot[_SLOWNESS + SOURCE_Y] = source.py
+    shot[_SLOWNESS + RECEIVER_X] = receiver.px
+    shot[_SLOWNESS + RECEIVER_Y] = receiver.py
+    shot[_TIME] = source.time + receiver.time
+    shot[_DEPTH] = legs.depth
+
+
+@kernel
+def _miss(shot: Array, ends: Array) -> float:
+    """The distance from the four ends of a shot to those that are wanted; NaN if a leg was lost."""
+    squared = 0.0
+    for i in range(ENDS_SIZE):
+        squared += (shot[i] - ends[i]) ** 2
+    return math.sqrt(squared) if math.isfinite(shot[_TIME]) else math.nan
+
+
+@kernel
+def _solve(matrix: Array, right: Array, work: Array) -> None:
+    """Replace `right` by the solution of four equations, by Gauss-Jordan elimination in the (4, 4) array `work`.
+
+    A call to LAPACK would cost more than the arithmetic.
+    """
+    for i in range(AIM_SIZE):
+        for j in range(AIM_SIZE):
+            work[i, j] = matrix[i, j]
+    for k in range(AIM_SIZE):
+        pivot = k
+        for i in range(k + 1, AIM_SIZE):
+            if abs(work[i, k]) > abs(work[pivot, k]):
+                pivot = i
+        for j in range(AIM_SIZE):
+            work[k, j], work[pivot, j] = work[pivot, j], work[k, j]
+        right[k], right[pivot] = right[pivot], right[k]
+        for i in range(AIM_SIZE):
+            if i == k:
+                continue
+            factor = work[i, k] / work[k, k]
+            right[i] -= factor * right[k]
+            for j in range(AIM_SIZE):
+                work[i, j] -= factor * work[k, j]
+    for k in range(AIM_SIZE):
+        right[k] /= work[k, k]
+
+
+@inline_kernel
+def _is_position(entry: int) -> bool:
+    """Whether this entry of an aim is a length, and not an opening."""
+    return entry <= AIM_Y
+
+
+@kernel
+def _measure_jacobian(problem: RayProblem, search: _Search) -> None:
+    """Fill the Jacobian by finite differences, with one shot for each entry of the aim."""
+    for j in range(AIM_SIZE):
+        # An opening is nudged toward normal incidence, away from the angles at which rays are lost.
+        if _is_position(j):
+            nudge = -_NUDGE * search.shot[_DEPTH]
+        elif search.aim[j] > 0:
+            nudge = -_NUDGE
         else:
-            slopes[0, 0] = math.nan
-            if fresh:
-                return False
-            continue
-        length = (move[0] ** 2 + move[1] ** 2) / depth**2 + move[2] ** 2 + move[3] ** 2
-        for i in range(4):
-            error = (
-                trial[i]
-                - shot[i]
-                - (slopes[i, 0] * move[0] + slopes[i, 1] * move[1] + slopes[i, 2] * move[2] + slopes[i, 3] * move[3])
-            )
-            for j in range(4):
-                slopes[i, j] += error * move[j] / (length * (depth**2 if j < 2 else 1))
-            aim[i] = new_aim[i]
-        for i in range(SHOT):
-            shot[i] = trial[i]
-        if _miss(shot, ends) > 0.7 * miss:
-            slopes[0, 0] = math.nan
+            nudge = _NUDGE
+        for i in range(AIM_SIZE):
+            search.trial_aim[i] = search.aim[i]
+        search.trial_aim[j] += nudge
+        _shoot(problem, search.trial_aim, search.scratch, search.trial_shot)
+        for i in range(ENDS_SIZE):
+            search.jacobian[i, j] = (search.trial_shot[i] - search.shot[i]) / nudge
+
+
+@kernel
+def _try_step(problem: RayProblem, ends: Array, search: _Search, tries: int) -> bool:
+    """Take Newton's step as a trial, and halve it until it misses the ends by less. Say whether it ever did."""
+    miss = _miss(search.shot, ends)
+    for i in range(ENDS_SIZE):
+        search.move[i] = ends[i] - search.shot[i]
+    _solve(search.jacobian, search.move, search.elimination)
+    for _ in range(tries):
+        for i in range(AIM_SIZE):
+            search.trial_aim[i] = search.aim[i] + search.move[i]
+        _shoot(problem, search.trial_aim, search.scratch, search.trial_shot)
+        if _miss(search.trial_shot, ends) < miss:
+            return True
+        for i in range(AIM_SIZE):
+            search.move[i] *= 0.5
     return False
 
 
 @kernel
-def connect(earth: Medium, surface: Surface, direct: bool, ends: Array, times: Array, aims: Array) -> None:
-    """The time and aim of each (ray, 4) pair of ends. A ray starts from its aim if that is not NaN, or else from the
-    ray before, or else from under its midpoint."""
-    c, no_path = np.empty(SCRATCH, np.float32), np.empty((0, 7))
-    aim, shot, slopes = np.zeros(4), np.full(SHOT, np.nan), np.full((4, 4), np.nan)
+def _accept_step(search: _Search) -> None:
+    """Make the trial the present shot, after Broyden's update: the least change in the Jacobian that explains it."""
+    move = search.move
+    jacobian = search.jacobian
+    # Positions are measured in depths, so that they and the openings have one scale.
+    depth_squared = search.shot[_DEPTH] ** 2
+    length_squared = (move[AIM_X] ** 2 + move[AIM_Y] ** 2) / depth_squared
+    length_squared = length_squared + move[AIM_FIRST_OPENING] ** 2 + move[AIM_SECOND_OPENING] ** 2
+    for i in range(ENDS_SIZE):
+        predicted = 0.0
+        for j in range(AIM_SIZE):
+            predicted += jacobian[i, j] * move[j]
+        unexplained = search.trial_shot[i] - search.shot[i] - predicted
+        for j in range(AIM_SIZE):
+            scale_squared = depth_squared if _is_position(j) else 1.0
+            jacobian[i, j] += unexplained * move[j] / (length_squared * scale_squared)
+    for i in range(AIM_SIZE):
+        search.aim[i] = search.trial_aim[i]
+    for i in range(_SHOT_SIZE):
+        search.shot[i] = search.trial_shot[i]
+
+
+@inline_kernel
+def _forget(jacobian: Array) -> None:
+    """Have the Jacobian measured again at the next step."""
+    jacobian[0, 0] = math.nan
+
+
+@kernel
+def _converge(problem: RayProblem, ends: Array, search: _Search) -> bool:
+    """Broyden's method, from a shot that has been made. Say whether the shot now hits the four `ends`."""
+    for _ in range(_MOST_STEPS):
+        miss = _miss(search.shot, ends)
+        if not miss > _ALLOWED_MISS * search.shot[_DEPTH]:
+            return not math.isnan(miss)
+        jacobian_is_new = math.isnan(search.jacobian[0, 0])
+        if jacobian_is_new:
+            _measure_jacobian(problem, search)
+        tries = _TRIES_WITH_NEW_JACOBIAN if jacobian_is_new else _TRIES_WITH_OLD_JACOBIAN
+        if _try_step(problem, ends, search, tries):
+            _accept_step(search)
+            if _miss(search.shot, ends) > _SLOW_PROGRESS * miss:
+                _forget(search.jacobian)
+        else:
+            _forget(search.jacobian)
+            if jacobian_is_new:
+                return False
+    return False
+
+
+@kernel
+def _start_afresh(problem: RayProblem, ends: Array, search: _Search) -> None:
+    """Shoot at normal incidence from under the midpoint or, for a direct ray, from its source."""
+    share = 0.0 if problem.direct else 0.5
+    search.aim[AIM_X] = ends[SOURCE_X] + share * (ends[RECEIVER_X] - ends[SOURCE_X])
+    search.aim[AIM_Y] = ends[SOURCE_Y] + share * (ends[RECEIVER_Y] - ends[SOURCE_Y])
+    search.aim[AIM_FIRST_OPENING] = 0.0
+    search.aim[AIM_SECOND_OPENING] = 0.0
+    _shoot(problem, search.aim, search.scratch, search.shot)
+    _forget(search.jacobian)
+
+
+@kernel
+def _time_at(shot: Array, ends: Array) -> float:
+    """The time of a shot, corrected for its miss. The slowness at each end is the derivative of the time."""
+    time = shot[_TIME]
+    for i in range(ENDS_SIZE):
+        time += shot[_SLOWNESS + i] * (ends[i] - shot[i])
+    return time
+
+
+@kernel
+def connect(problem: RayProblem, ends: Array, times: Array, aims: Array) -> None:
+    """Find the ray for each row of (ray, 4) `ends`, and fill its `times` and (ray, 4) `aims`; NaN where there is none.
+
+    The search starts from the aim that is given, if that is not NaN, and else from the ray before. If that fails, it
+    starts afresh.
+    """
+    aim = np.zeros(AIM_SIZE)
+    shot = np.full(_SHOT_SIZE, np.nan)
+    search = _Search(
+        aim=aim,
+        shot=shot,
+        jacobian=np.full((ENDS_SIZE, AIM_SIZE), np.nan),
+        move=np.empty(AIM_SIZE),
+        trial_aim=np.empty(AIM_SIZE),
+        trial_shot=np.empty(_SHOT_SIZE),
+        elimination=np.empty((ENDS_SIZE, AIM_SIZE)),
+        scratch=new_scratch(),
+    )
     for n in range(len(ends)):
-        found = False
-        if not math.isnan(aims[n, 0]):
-            for i in range(4):
+        wanted = ends[n]
+        if not math.isnan(aims[n, AIM_X]):
+            for i in range(AIM_SIZE):
                 aim[i] = aims[n, i]
-            _shoot(earth, surface, direct, aim, c, no_path, shot)
-        if not math.isnan(shot[TIME]):
-            found = _converge(earth, surface, direct, ends[n], aim, shot, slopes, c)
+            _shoot(problem, aim, search.scratch, shot)
+        found = not math.isnan(shot[_TIME]) and _converge(problem, wanted, search)
         if not found:
-            share = 0.0 if direct else 0.5
-            for i in range(2):
-                aim[i], aim[2 + i] = ends[n, i] + share * (ends[n, 2 + i] - ends[n, i]), 0.0
-            _shoot(earth, surface, direct, aim, c, no_path, shot)
-            slopes[0, 0] = math.nan
-            found = _converge(earth, surface, direct, ends[n], aim, shot, slopes, c)
-        shot[TIME] = times[n] = shot[TIME] if found else math.nan
-        for i in range(4):
-            times[n] += shot[_SLOWNESS + i] * (ends[n, i] - shot[i])
+            _start_afresh(problem, wanted, search)
+            found = _converge(problem, wanted, search)
+        if not found:
+            shot[_TIME] = math.nan  # so the next ray does not start from this one
+        times[n] = _time_at(shot, wanted)
+        for i in range(AIM_SIZE):
             aims[n, i] = aim[i] if found else math.nan

@@ -1,80 +1,179 @@
-"""Rays by Runge-Kutta steps in depth. `earth` is the grid's nodes and frame, and the levels that end the steps.
+"""Rays, traced by fourth-order Runge-Kutta steps in depth.
 
-A ray is x, y, px, py, pz and t. One that turns back or comes within 3 degrees of the horizontal is lost, and is NaN.
+With G the P-wave's eigenvalue of the Christoffel matrix, a ray obeys dx/dt = (dG/dp) / 2 and dp/dt = -(dG/dx) / 2.
+Dividing by dz/dt makes depth the variable. So a ray that turns back or comes near the horizontal is lost, and is NaN.
+Lengths are in the model's unit and times in seconds. `scratch` is always an array from `new_scratch`.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.medium._christoffel import half_change, p_wave
+from azaniso.medium._christoffel import Vector, half_change, p_wave
 from azaniso.numerics.jit import inline_kernel, kernel
-from azaniso.rays._blend import BY_X, BY_Y, BY_Z, sample
+from azaniso.rays._splines import BY_X, BY_Y, BY_Z, interpolate_node
 
-Ray = tuple[float, float, float, float, float, float]
-Medium = tuple[Array, Array, Array]
-_STEEPEST = 20.0
+# The tangent of the widest angle from the vertical, which is 3 degrees short of the horizontal. The derivatives by
+# depth grow without bound there.
+_WIDEST_TANGENT = 20.0
+# Each step starts by moving pz back onto the slowness surface, until it moves by less than this share of itself.
+_PZ_TOLERANCE = 1e-5
+_MOST_PZ_CORRECTIONS = 4
+# The classical method after its first stage: where in the step each further stage lies, and its weight.
+_FIRST_STAGE_DIVISOR = 6
+_LATER_STAGES = ((0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6))
+
+# The columns of a path, which has a row for each point of a ray.
+PATH_X, PATH_Y, PATH_Z, PATH_PX, PATH_PY, PATH_PZ, PATH_TIME = range(7)
+_PATH_SIZE = 7
 
 
-@kernel
-def _rates(c: Array, ray: Ray, sign: float) -> tuple[Ray, float]:
-    """Its derivatives by depth, and the change in pz that puts it on the slowness surface."""
-    value, (u, v, w), strain = p_wave(c, ray[2], ray[3], ray[4])
-    rate = 1 / w if sign * w > 0 and u * u + v * v < _STEEPEST**2 * w * w else math.nan
-    return (
-        u * rate,
-        v * rate,
-        -half_change(c, BY_X, value, strain) * rate,
-        -half_change(c, BY_Y, value, strain) * rate,
-        -half_change(c, BY_Z, value, strain) * rate,
-        value * rate,
-    ), (1 - value) * rate / 2
+class Medium(NamedTuple):
+    """A model as the kernels take it."""
+
+    nodes: Array  # the flat grid of `with_ghosts`
+    frame: Array
+    levels: Array  # the depths at which steps end, rising from 0
+
+
+class Ray(NamedTuple):
+    """The position, slowness and travel time of a ray at some depth. It also holds their derivatives by depth."""
+
+    x: float
+    y: float
+    px: float
+    py: float
+    pz: float
+    time: float
 
 
 @inline_kernel
-def _moved(ray: Ray, rates: Ray, h: float) -> Ray:
-    return (
-        ray[0] + h * rates[0],
-        ray[1] + h * rates[1],
-        ray[2] + h * rates[2],
-        ray[3] + h * rates[3],
-        ray[4] + h * rates[4],
-        ray[5] + h * rates[5],
+def ray_from(x: float, y: float, slowness: Vector, time: float) -> Ray:
+    """A ray at its start."""
+    return Ray(x, y, slowness.x, slowness.y, slowness.z, time)
+
+
+@inline_kernel
+def slowness_of(ray: Ray) -> Vector:
+    """The slowness of a ray, as a vector."""
+    return Vector(ray.px, ray.py, ray.pz)
+
+
+@kernel
+def _derivatives(scratch: Array, ray: Ray, sign: float) -> tuple[Ray, float]:
+    """The ray's derivatives by depth, and Newton's correction to pz toward the slowness surface.
+
+    `scratch` holds the node at the ray and its gradient. `sign` is 1 for a ray that must go down, and -1 for up.
+    """
+    wave = p_wave(scratch, slowness_of(ray))
+    v = wave.group_velocity
+    is_on_course = sign * v.z > 0 and v.x * v.x + v.y * v.y < _WIDEST_TANGENT**2 * v.z * v.z
+    time_per_depth = 1 / v.z if is_on_course else math.nan
+    derivatives = Ray(
+        x=v.x * time_per_depth,
+        y=v.y * time_per_depth,
+        px=-half_change(wave, scratch, BY_X) * time_per_depth,
+        py=-half_change(wave, scratch, BY_Y) * time_per_depth,
+        pz=-half_change(wave, scratch, BY_Z) * time_per_depth,
+        time=wave.eigenvalue * time_per_depth,
+    )
+    return derivatives, (1 - wave.eigenvalue) * time_per_depth / 2
+
+
+@inline_kernel
+def _advanced(ray: Ray, derivatives: Ray, dz: float) -> Ray:
+    """The ray after a change in depth with constant derivatives."""
+    return Ray(
+        ray.x + dz * derivatives.x,
+        ray.y + dz * derivatives.y,
+        ray.px + dz * derivatives.px,
+        ray.py + dz * derivatives.py,
+        ray.pz + dz * derivatives.pz,
+        ray.time + dz * derivatives.time,
     )
 
 
 @kernel
-def step(nodes: Array, frame: Array, ray: Ray, z: float, h: float, c: Array) -> Ray:
-    sign = 1.0 if h > 0 else -1.0
-    sample(nodes, frame, ray[0], ray[1], z, c)
-    for _ in range(4):
-        rates, mend = _rates(c, ray, sign)
-        ray = (ray[0], ray[1], ray[2], ray[3], ray[4] + mend, ray[5])
-        if not abs(mend) > 1e-5 * abs(ray[4]):
+def _step(nodes: Array, frame: Array, ray: Ray, z: float, dz: float, scratch: Array) -> Ray:
+    """The ray at depth z + dz, by one Runge-Kutta step from depth z."""
+    sign = 1.0 if dz > 0 else -1.0
+    interpolate_node(nodes, frame, ray.x, ray.y, z, scratch)
+    for _ in range(_MOST_PZ_CORRECTIONS):
+        derivatives, correction = _derivatives(scratch, ray, sign)
+        ray = Ray(ray.x, ray.y, ray.px, ray.py, ray.pz + correction, ray.time)
+        if not abs(correction) > _PZ_TOLERANCE * abs(ray.pz):
             break
-    total = _moved(ray, rates, h / 6)
-    for part, weight in ((0.5, 1 / 3), (0.5, 1 / 3), (1.0, 1 / 6)):
-        trial = _moved(ray, rates, part * h)
-        sample(nodes, frame, trial[0], trial[1], z + part * h, c)
-        rates = _rates(c, trial, sign)[0]
-        total = _moved(total, rates, weight * h)
-    return total
+    result = _advanced(ray, derivatives, dz / _FIRST_STAGE_DIVISOR)
+    for share, weight in _LATER_STAGES:
+        stage = _advanced(ray, derivatives, share * dz)
+        interpolate_node(nodes, frame, stage.x, stage.y, z + share * dz, scratch)
+        derivatives, _correction = _derivatives(scratch, stage, sign)
+        result = _advanced(result, derivatives, weight * dz)
+    return result
+
+
+@inline_kernel
+def _first_level(levels: Array, z: float, downward: bool) -> int:
+    """The index of the first level past depth z, which lies outside `levels` if there is none."""
+    if downward:
+        return int(np.searchsorted(levels, z, side="right"))
+    return int(np.searchsorted(levels, z)) - 1
+
+
+@inline_kernel
+def _end_of_step(levels: Array, level: int, end: float, downward: bool) -> float:
+    """The depth of a level, or the end of the ray if that comes first."""
+    depth = end
+    if 0 <= level < len(levels):
+        depth = min(levels[level], end) if downward else max(levels[level], end)
+    return depth
 
 
 @kernel
-def trace(earth: Medium, ray: Ray, z: float, end: float, c: Array, path: Array) -> tuple[Ray, int]:
-    """The ray at depth `end`. A `path` with room gets the ray and z at each level; the count of those comes too."""
-    nodes, frame, levels = earth
-    down, count = end > z, 0
-    k = np.searchsorted(levels, z, side="right") if down else np.searchsorted(levels, z) - 1
-    while True:
-        if count < len(path):
-            for entry in range(6):
-                path[count, entry] = ray[entry]
-            path[count, 6] = z
-            count += 1
-        if z == end or not ray[5] >= 0:
-            return ray, count
-        to = (min(levels[k], end) if down else max(levels[k], end)) if 0 <= k < len(levels) else end
-        ray, z, k = step(nodes, frame, ray, z, to - z, c), to, k + 1 if down else k - 1
+def trace(medium: Medium, ray: Ray, z: float, end: float, scratch: Array) -> Ray:
+    """The ray that is given at depth `z`, when it reaches depth `end`. Its time is NaN if it is lost on the way."""
+    nodes, frame, levels = medium
+    downward = end > z
+    level = _first_level(levels, z, downward)
+    while z != end and ray.time >= 0:
+        next_z = _end_of_step(levels, level, end, downward)
+        ray = _step(nodes, frame, ray, z, next_z - z, scratch)
+        z = next_z
+        level += 1 if downward else -1
+    return ray
+
+
+@inline_kernel
+def new_path(medium: Medium) -> Array:
+    """Room for `path_to_surface`: a row for each level, and one for each end."""
+    return np.empty((len(medium.levels) + 2, _PATH_SIZE))
+
+
+@kernel
+def path_to_surface(medium: Medium, ray: Ray, z: float, scratch: Array, path: Array) -> int:
+    """Trace a ray from depth `z` to depth 0, with a row of `path` for its start and for each step.
+
+    The result is the number of rows, or 0 if the ray is lost.
+    """
+    nodes, frame, levels = medium
+    downward = z < 0
+    level = _first_level(levels, z, downward)
+    for point in range(len(path)):
+        if not ray.time >= 0:
+            break
+        path[point, PATH_X] = ray.x
+        path[point, PATH_Y] = ray.y
+        path[point, PATH_Z] = z
+        path[point, PATH_PX] = ray.px
+        path[point, PATH_PY] = ray.py
+        path[point, PATH_PZ] = ray.pz
+        path[point, PATH_TIME] = ray.time
+        if z == 0:
+            return point + 1
+        next_z = _end_of_step(levels, level, 0.0, downward)
+        ray = _step(nodes, frame, ray, z, next_z - z, scratch)
+        z = next_z
+        level += 1 if downward else -1
+    return 0

@@ -1,4 +1,4 @@
-"""Reflectors as gridded surfaces or as planes."""
+"""The reflectors of a synthetic survey, given as planes or as horizons, are put on grids in x and y."""
 
 from dataclasses import dataclass
 
@@ -10,62 +10,88 @@ from azaniso.data.table import Table, need_columns, rows_of
 from azaniso.data.volume import Volume
 from azaniso.medium.gridded import map_axes
 from azaniso.numerics.grids import brackets
-from azaniso.rays.earth import with_ghosts
+from azaniso.rays._splines import Surface, with_ghosts
 from azaniso.survey.horizons import horizon_table
+
+# The columns of a table of planes, and what each is if it is absent.
+_PLANE_COLUMNS = {"depth": np.nan, "dip": 0.0, "dip_azimuth": 0.0, "x": 0.0, "y": 0.0, "amplitude": 1.0}
+_STEEPEST_DIP = 80  # degrees; rays step in depth, and those from a steeper plane would be too near the horizontal
 
 
 @dataclass(frozen=True)
 class Reflector:
-    """`depth` and `amplitude` are (y, x)."""
+    """One reflector, whose `depth` and `amplitude` are (y, x) arrays."""
 
     depth: Array
     amplitude: Array
     axes: tuple[Axis, Axis]  # x, y
 
     @property
-    def surface(self) -> tuple[Array, Array]:
-        return with_ghosts(self.depth, self.axes[::-1])
+    def surface(self) -> Surface:
+        """The depths as the kernels take them."""
+        return Surface(*with_ghosts(self.depth, self.axes[::-1]))
 
     def amplitude_at(self, x: Array, y: Array) -> Array:
-        (i0, i1, u), (j0, j1, v) = (
-            brackets(axis, np.nan_to_num(points)) for axis, points in zip(self.axes, (x, y), strict=True)
-        )
-        a = self.amplitude
-        return (1 - v) * ((1 - u) * a[j0, i0] + u * a[j0, i1]) + v * ((1 - u) * a[j1, i0] + u * a[j1, i1])
+        """The amplitude at these points, by bilinear interpolation."""
+        x_axis, y_axis = self.axes
+        left, right, right_share = brackets(x_axis, np.nan_to_num(x))
+        front, back, back_share = brackets(y_axis, np.nan_to_num(y))
+
+        def along_x(row: Array) -> Array:
+            return (1 - right_share) * self.amplitude[row, left] + right_share * self.amplitude[row, right]
+
+        return (1 - back_share) * along_x(front) + back_share * along_x(back)
 
 
-def _planes(table: Table, x: Array, y: Array) -> list[Reflector]:
-    defaults = {"depth": np.nan, "dip": 0.0, "dip_azimuth": 0.0, "x": 0.0, "y": 0.0, "amplitude": 1.0}
+def _spanning(coordinates: Array, label: str) -> Axis:
+    """An axis with a sample at the least and at the greatest coordinate."""
+    return Axis(2, coordinates.min(), np.ptp(coordinates) or 1.0, label)
+
+
+def _planes(table: Table, stations: Array) -> list[Reflector]:
+    """A plane for each row, on a grid whose four points are the corners of the survey."""
     require("azimuth" not in table, "reflectors= has a column azimuth; name the way that a plane dips dip_azimuth")
-    rows = np.array([rows_of(table, name, default).ravel() for name, default in defaults.items()]).T
-    require(np.isfinite(rows).all(), "reflectors= has a missing number; fill it in")
-    require((np.abs(rows[:, 1]) < 80).all(), "a reflector's dip must be under 80 degrees")
-    axes = (Axis(2, x.min(), np.ptp(x) or 1.0, "X"), Axis(2, y.min(), np.ptp(y) or 1.0, "Y"))
-    found = []
-    for depth, dip, azimuth, east, north, amplitude in rows:
-        along = (axes[0].values - east) * np.cos(np.radians(azimuth)) + (axes[1].values[:, None] - north) * np.sin(
-            np.radians(azimuth)
-        )
-        found.append(Reflector(depth + np.tan(np.radians(dip)) * along, np.full((2, 2), amplitude), axes))
-    return found
+    planes = {name: rows_of(table, name, default).ravel() for name, default in _PLANE_COLUMNS.items()}
+    require(np.isfinite(list(planes.values())).all(), "reflectors= has a missing number; fill it in")
+    require((np.abs(planes["dip"]) < _STEEPEST_DIP).all(), f"a reflector's dip must be under {_STEEPEST_DIP} degrees")
+    station_x, station_y = stations.T
+    x = _spanning(station_x, "X")
+    y = _spanning(station_y, "Y")
+    reflectors = []
+    for k in range(len(planes["depth"])):
+        azimuth = np.radians(planes["dip_azimuth"][k])
+        from_point_x = x.values - planes["x"][k]
+        from_point_y = y.values[:, None] - planes["y"][k]
+        down_dip = from_point_x * np.cos(azimuth) + from_point_y * np.sin(azimuth)
+        depth = planes["depth"][k] + np.tan(np.radians(planes["dip"][k])) * down_dip
+        reflectors.append(Reflector(depth, np.full(depth.shape, planes["amplitude"][k]), (x, y)))
+    return reflectors
 
 
-def reflectors_of(given: Table | Volume, unit: str, x: Array, y: Array) -> list[Reflector]:
-    """For a survey with stations at these points. Where a surface is NaN it does not reflect."""
-    if isinstance(given, Volume):
-        given = horizon_table(given, "depth", [axis for axis in given.axes if axis.label.lower() != "horizon"][:2])
-    need_columns(given, "reflectors=", "depth")
-    if "dip" in given or (count_of(given.axes[1:]) == 1 and "x" not in given and "y" not in given):
-        return _planes(given.to_unit(unit), x, y)
-    table = horizon_table(given, "depth", ()).to_unit(unit)
+def _horizons(table: Table) -> list[Reflector]:
+    """A surface for each horizon. Where it is NaN it has no amplitude, and the depth of the nearest point that is not."""
+    from scipy.ndimage import distance_transform_edt
+
     require("x" not in table, "the points of reflectors= do not fill a regular grid in x and y; grid them")
-    axes, found = map_axes(table.axes[1:], table.unit, "reflectors="), []
-    for depth, amplitude in zip(rows_of(table, "depth").T, rows_of(table, "amplitude", 1.0).T, strict=True):
-        from scipy.ndimage import distance_transform_edt
-
-        depth, amplitude = (values.reshape(axes[1].n, axes[0].n) for values in (depth, amplitude))
+    x, y = map_axes(table.axes[1:], table.unit, "reflectors=")
+    depths = rows_of(table, "depth").T.reshape(-1, y.n, x.n)
+    amplitudes = rows_of(table, "amplitude", 1.0).T.reshape(-1, y.n, x.n)
+    reflectors = []
+    for depth, amplitude in zip(depths, amplitudes, strict=True):
         absent = ~np.isfinite(depth + amplitude)
         require(not absent.all(), "a reflector is NaN everywhere; remove it")
         nearest = distance_transform_edt(absent, return_distances=False, return_indices=True)
-        found.append(Reflector(depth[tuple(nearest)], np.where(absent, 0, amplitude), axes))
-    return found
+        reflectors.append(Reflector(depth[tuple(nearest)], np.where(absent, 0, amplitude), (x, y)))
+    return reflectors
+
+
+def reflectors_of(given: Table | Volume, unit: str, stations: Array) -> list[Reflector]:
+    """The reflectors in `unit`, for a survey whose (station, 2) coordinates are these."""
+    if isinstance(given, Volume):
+        locations = [axis for axis in given.axes if axis.label.lower() != "horizon"]
+        given = horizon_table(given, "depth", locations[:2])
+    need_columns(given, "reflectors=", "depth")
+    has_locations = count_of(given.axes[1:]) > 1 or "x" in given or "y" in given
+    if "dip" in given or not has_locations:
+        return _planes(given.to_unit(unit), stations)
+    return _horizons(horizon_table(given, "depth", ()).to_unit(unit))

@@ -1,140 +1,136 @@
-"""Travel-time residuals in a model, and the sparse linear problem about it."""
+"""The residual times of the observations in a model, and their derivatives by the unknowns."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg
 
 from azaniso.data.axis import Array, Axis
 from azaniso.execution.machine import require_memory, slices, thread_map
-from azaniso.medium.tensor import nodes_of
-from azaniso.rays._shooting import Surface, connect
+from azaniso.medium.tensor import node_derivatives, nodes_of
+from azaniso.rays._shooting import AIM_X, AIM_Y, RayProblem, connect
+from azaniso.rays._splines import plane_surface, with_ghosts
 from azaniso.rays._tracing import Medium
-from azaniso.rays.earth import Earth, with_ghosts
-from azaniso.tomography._paths import derivatives, move_facets
-from azaniso.tomography.observations import Observations
+from azaniso.rays.earth import Earth
+from azaniso.rays.sampling import sampling_of
+from azaniso.tomography._derivatives import NOT_IN_ROW, CoarseGrid, SparseRows, time_derivatives
+from azaniso.tomography._paths import FACET_X, FACET_Y, move_facets
+from azaniso.tomography.observations import Observations, Run
 from azaniso.tomography.unknowns import Unknowns, moved_by
 
-_PARTS = 4  # of the matrix; fixed, so that sums do not depend on the number of cores
+# The facets of one thread's task. Fewer would share the work more evenly, and cost more calls.
+_FACETS_MOVED_AT_ONCE = 256
+_FACETS_DIFFERENTIATED_AT_ONCE = 32
 
-
-def _plane(facet: Array) -> Surface:
-    steps = np.arange(-1.0, 2.0)
-    return (facet[2] + facet[3] * steps + facet[4] * steps[:, None]).ravel(), np.array(
-        [[facet[0], 1, 0, 1], [facet[1], 1, 0, 3]]
-    )
+# An estimate of memory: a ray comes near about this many nodes for each one along the grid's longest axis.
+_ENTRIES_PER_CELL_CROSSED = 8
+_BYTES_PER_ENTRY = 24.0  # a value and its index, in each of three copies of the matrix
+_COPIES_OF_CHANGES = 3.0
 
 
 @dataclass(frozen=True)
 class Traced:
-    """Observations with their facets and aims as they are in a model, and the time observed less the time traced."""
+    """Observations in a model."""
 
-    rays: Observations
-    residual: Array
-
-
-def medium_of(values: Mapping[str, Array], axes: tuple[Axis, Axis, Axis], bottom: float, longest: float) -> Medium:
-    return Earth(nodes_of(values), axes).medium(bottom, longest)
+    rays: Observations  # with their facets and aims as they are in that model
+    residual: Array  # the time observed less the time traced; NaN where the ray is lost
 
 
-def traced(rays: Observations, migrated: Medium, medium: Medium) -> Traced:
-    """`rays` have their facets where the `migrated` model put them."""
-    facets, aims, times = rays.facets.copy(), rays.aims.copy(), np.empty(len(rays.times))
-    if not rays.direct:
-        thread_map(
-            lambda part: move_facets(migrated, medium, rays.facets[part], facets[part]), slices(len(facets), 256)
-        )
-        aims[:, :2] = facets[rays.facet, :2]
-    thread_map(
-        lambda run: connect(
-            medium, _plane(facets[run[0]]), rays.direct, rays.ends[run[1]], times[run[1]], aims[run[1]]
-        ),
-        rays.runs,
-    )
-    return Traced(replace(rays, facets=facets, aims=aims), rays.times - times)
+class Jacobian(NamedTuple):
+    """The derivatives of the rays' times."""
+
+    by_unknowns: Any  # a sparse (ray, unknown) matrix
+    by_facet_depth: Array  # for each ray, by the depth of its own facet
+
+
+def medium_of(values: Mapping[str, Array], axes: tuple[Axis, Axis, Axis], bottom: float, longest_step: float) -> Medium:
+    """The (y, x, depth) parameters of a model, as the ray kernels take them."""
+    return Earth(nodes_of(values), axes).medium(bottom, longest_step)
+
+
+def _ray_problem(rays: Observations, facet: int, medium: Medium) -> RayProblem:
+    x, y, depth, slope_x, slope_y = rays.facets[facet]
+    return RayProblem(medium, plane_surface(x, y, depth, slope_x, slope_y), rays.direct)
+
+
+def _with_facets_moved(rays: Observations, migrated: Medium, medium: Medium) -> Observations:
+    """The facets as `medium` would image them, with each ray aimed at the new place of its own."""
+    facets = np.empty_like(rays.facets)
+
+    def move(part: slice) -> None:
+        move_facets(migrated, medium, rays.facets[part], facets[part])
+
+    thread_map(move, slices(len(facets), _FACETS_MOVED_AT_ONCE))
+    aims = rays.aims.copy()
+    aims[:, AIM_X] = facets[rays.facet, FACET_X]
+    aims[:, AIM_Y] = facets[rays.facet, FACET_Y]
+    return replace(rays, facets=facets, aims=aims)
+
+
+def traced(observed: Observations, migrated: Medium, medium: Medium) -> Traced:
+    """Trace in `medium` the rays whose facets are where the `migrated` model put them. Those in wells do not move."""
+    rays = observed if observed.direct else _with_facets_moved(observed, migrated, medium)
+    aims = rays.aims.copy()
+    times = np.empty(len(rays.times))
+
+    def find(run: Run) -> None:
+        connect(_ray_problem(rays, run.facet, medium), rays.ends[run.rays], times[run.rays], aims[run.rays])
+
+    thread_map(find, rays.runs)
+    return Traced(replace(rays, aims=aims), observed.times - times)
+
+
+def _require_room(ray_count: int, medium: Medium, unknowns: Unknowns) -> None:
+    longest_axis = max(axis.n for axis in unknowns.axes)
+    entries_per_ray = min(unknowns.node_count, _ENTRIES_PER_CELL_CROSSED * longest_axis)
+    per_parameter = _BYTES_PER_ENTRY * ray_count * entries_per_ray + _COPIES_OF_CHANGES * medium.nodes.nbytes
+    require_memory(len(unknowns.names) * per_parameter, "the derivatives")
+
+
+def _node_changes(values: Mapping[str, Array], axes: tuple[Axis, ...], name: str) -> Array:
+    """The derivative of the medium's flat nodes by one parameter of the unknowns."""
+    flat, _ = with_ghosts(node_derivatives(values, moved_by(name)), axes[::-1])
+    return flat
 
 
 def jacobian(
     rays: Observations, values: Mapping[str, Array], axes: tuple[Axis, ...], medium: Medium, unknowns: Unknowns
-) -> tuple[Any, Array]:
-    """The sparse derivatives of the times by the unknowns, and those by the depth of each ray's facet."""
-    kinds, total, rates = len(unknowns.names), int(np.prod(unknowns.shape[:3])), np.ones(len(rays.times))
-    require_memory(
-        len(rates) * kinds * 24.0 * min(total, 8 * max(unknowns.shape[:3])) + 3.0 * kinds * medium[0].nbytes,
-        "the derivatives",
-    )
-    changes = np.array([with_ghosts(nodes_of(values, moved_by(name)), axes[::-1])[0] for name in unknowns.names])
-    runs, cells = rays.runs, unknowns.cells
+) -> Jacobian:
+    """The derivatives for rays that were traced in `medium`, whose parameters are `values` on these axes."""
+    ray_count = len(rays.times)
+    _require_room(ray_count, medium, unknowns)
+    changes = np.array([_node_changes(values, axes, name) for name in unknowns.names])
+    depth, x, y = unknowns.axes
+    grid = CoarseGrid(sampling_of(x), sampling_of(y), sampling_of(depth))
+    by_facet_depth = np.ones(ray_count)
+    runs = rays.runs
 
-    def rows(part: slice) -> list[tuple[Array, Array, Array]]:
-        place = np.full(total, -1)
-        return [
-            derivatives(medium, changes, cells, _plane(rays.facets[k]), rays.direct, rays.aims[run], place, rates[run])
-            for k, run in runs[part]
-        ]
-
-    found = [row for part in thread_map(rows, slices(len(runs), 32)) for row in part]
-    counts, nodes, entries = (np.concatenate(column) for column in zip(*found, strict=True))
-    shape = (len(rates), total * kinds)
-    return sparse.bsr_array((entries[:, None], nodes, np.append(0, np.cumsum(counts))), shape=shape).tocsr(), rates
-
-
-class LinearProblem:
-    """Weighted rows, of which each event's mean is taken out: a reflector is free to move."""
-
-    def __init__(self, matrix: Any, scale: Array, event: Array, rate: Array, unknowns: Unknowns) -> None:
-        """Rows whose `event` is negative belong to none."""
-        self._scale, self._unknowns, self.size = scale[:, None], unknowns, matrix.shape[1]
-        edges = np.linspace(0, matrix.shape[0], _PARTS + 1).astype(int)
-        self._parts = [(slice(a, b), matrix[a:b]) for a, b in zip(edges[:-1], edges[1:], strict=True)]
-        shift, event = np.where(event >= 0, scale * rate, 0), np.maximum(event, 0)
-        shift = shift / np.sqrt(np.maximum(np.bincount(event, shift**2), 1e-300))[event]
-        self._shifts = sparse.csr_array((shift, (np.arange(len(event)), event)))
-
-    def _free(self, rows: Array) -> Array:
-        return rows - self._shifts @ (self._shifts.T @ rows)
-
-    def forward(self, white: Array) -> Array:
-        update = self._unknowns.coloured(white).astype(np.float32)
-        return self._free(self._scale * np.concatenate(thread_map(lambda part: part[1] @ update, self._parts)))
-
-    def _adjoint(self, rows: Array) -> Array:
-        rows = (self._scale * self._free(rows)).astype(np.float32)
-        parts = thread_map(lambda part: part[1].T @ rows[part[0]], self._parts)
-        return self._unknowns.coloured(np.sum(parts, axis=0, dtype=float), transposed=True)
-
-    def solve(self, rows: Array, start: Array, iterations: int) -> Array:
-        """The (unknown, column) u that minimises |A (u - start) - rows|² + |u|², by conjugate gradients."""
-
-        def normal(flat: Array) -> Array:
-            return self._adjoint(self.forward(flat.reshape(start.shape))).ravel() + flat
-
-        operator = LinearOperator((start.size, start.size), normal, dtype=float)
-        return start + cg(operator, (self._adjoint(rows) - start).ravel(), rtol=1e-4, maxiter=iterations)[0].reshape(
-            start.shape
-        )
-
-    def resolved(self, iterations: int, draws: int = 8) -> Array:
-        """1 - posterior variance / prior variance of each unknown, from seeded draws of both."""
-        from scipy.ndimage import uniform_filter
-
-        random = np.random.default_rng(0)
-        prior = random.standard_normal((self.size, draws))
-        noise = random.standard_normal((len(self._scale), draws)) * (self._scale > 0)
-        missed = prior - self.solve(self.forward(prior) + noise, 0 * prior, iterations)
-        after, before = (
-            uniform_filter(
-                np.mean(self._unknowns.coloured(part) ** 2, axis=1).reshape(self._unknowns.shape), (3, 3, 1, 1)
+    def rows_of_runs(part: slice) -> list[SparseRows]:
+        entry_of = np.full(unknowns.node_count, NOT_IN_ROW)
+        rows = []
+        for run in runs[part]:
+            problem = _ray_problem(rays, run.facet, medium)
+            rows.append(
+                time_derivatives(problem, changes, grid, rays.aims[run.rays], entry_of, by_facet_depth[run.rays])
             )
-            for part in (missed, prior)
-        )
-        return np.clip(1 - after / before, 0, 1)
+        return rows
+
+    parts = thread_map(rows_of_runs, slices(len(runs), _FACETS_DIFFERENTIATED_AT_ONCE))
+    by_run = [rows for part in parts for rows in part]
+    row_starts = np.append(0, np.cumsum(np.concatenate([rows.counts for rows in by_run])))
+    nodes = np.concatenate([rows.nodes for rows in by_run])
+    # The parameters of one node lie side by side, as a block of one row.
+    blocks = np.concatenate([rows.values for rows in by_run])[:, None]
+    matrix = sparse.bsr_array((blocks, nodes, row_starts), shape=(ray_count, unknowns.size))
+    return Jacobian(matrix.tocsr(), by_facet_depth)
 
 
-def ray_counts(matrices: Sequence[Any], unknowns: Unknowns) -> Array:
-    """(y, x, depth) numbers of rays that come within a cell of each node."""
-    counts = [np.bincount(matrix.indices[:: len(unknowns.names)], minlength=matrix.shape[1]) for matrix in matrices]
-    return np.sum(counts, axis=0).reshape(unknowns.shape)[..., 0]
+def ray_counts(jacobians: Sequence[Jacobian], unknowns: Unknowns) -> Array:
+    """The (y, x, depth) numbers of rays that come within a cell of each coarse node."""
+    counts = np.zeros(unknowns.size, dtype=int)
+    for matrix, _ in jacobians:
+        # A ray has an entry for every parameter of a node that it comes near, so the first parameter is counted.
+        counts += np.bincount(matrix.indices[:: len(unknowns.names)], minlength=unknowns.size)
+    return counts.reshape(unknowns.shape)[..., 0]
