@@ -68,9 +68,13 @@ def public_names() -> list[PublicName]:
 
 def _page(public: PublicName) -> str:
     title = f"{public.name}\n{'=' * len(public.name)}\n\n.. currentmodule:: {public.module}\n\n"
-    if public.is_class:
-        return f"{title}.. autoclass:: {public.name}\n{_CLASS_OPTIONS}"
-    return f"{title}.. autofunction:: {public.name}\n"
+    if not public.is_class:
+        return f"{title}.. autofunction:: {public.name}\n"
+    options = _CLASS_OPTIONS
+    if public.module == "azaniso.rsf":
+        # These classes mirror Madagascar's, so a method is worth listing even where it has no docstring.
+        options += "   :undoc-members:\n"
+    return f"{title}.. autoclass:: {public.name}\n{options}"
 
 
 def _section(topic: str, names: list[PublicName], folder_name: str) -> str:
