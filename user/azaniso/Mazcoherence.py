@@ -29,8 +29,10 @@ def main() -> None:
     strike = rsf.Output("strike") if "strike" in par else None  # a table strike,weight on the axes of the input
     output = rsf.Output()
 
+    volume = arguments.volume(stack)
+    assert volume is not None
     found = azaniso.eigen_coherence(
-        arguments.volume(stack),
+        volume,
         window=(ntw, nxw, nyw),
         smooth=(rect1, rect2, rect3),
         steer=steer,

@@ -25,7 +25,7 @@ def main() -> None:
     output = rsf.Output()
 
     model = azaniso.combine_sectors(
-        arguments.table(sectors),
+        arguments.source(sectors).read_table(),
         strike=prior,  # type: ignore[arg-type]  # it refuses a volume itself
         trust=trust,
     )

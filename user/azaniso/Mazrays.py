@@ -11,7 +11,10 @@ for each horizon on a grid in x and y. Either may have an amplitude.
 import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
-from azaniso.rays import defaults
+from azaniso.modelling import defaults
+from azaniso.modelling.sampling import PartialAxis
+
+IN_MESSAGES = {"time.n=": "nt=", "time.d=": "dt="}
 
 
 @rsf.program
@@ -43,7 +46,7 @@ def main() -> None:
         earth,
         survey,
         horizons,
-        time=(nt, ot, dt),
+        time=PartialAxis(nt, ot, dt),
         frequency=frequency,
         noise=noise,
         missing=missing,

@@ -44,8 +44,8 @@ def main() -> None:
     output = rsf.Output()
 
     tomogram = azaniso.ray_tomography(
-        arguments.table(picks),
-        arguments.table_or_volume(model),
+        arguments.source(picks).read_table(),
+        arguments.source(model).read(),
         start=arguments.table(start),
         update=update.split(",") if update else None,
         iterations=iterations,

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter, uniform_filter, white_tophat
 
 from azaniso.data import units
 from azaniso.data.axis import Array, Axis, count_of, padded
-from azaniso.data.errors import require, require_positive, tally
+from azaniso.data.errors import require, tally
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory, slices, thread_map
@@ -83,7 +83,7 @@ class Coherence:
             On the axes of the coherence. `strike` is in degrees from axis 2 toward axis 3. `weight` is near 1 where
             coherence is lost along clear parallel lines, and near 0 where there are none.
         """
-        require_positive(radius=radius)
+        require(radius > 0, f"radius must be positive, not {radius}")
         down, x, y = self.coherence.axes
         require(
             x.n > 2 and y.n > 2,

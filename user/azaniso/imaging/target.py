@@ -31,7 +31,7 @@ _BYTES_PER_COLUMN = 64.0  # of its coordinates and their working copies
 AxisGiven = Axis | tuple[int | None, float | None, float | None] | None
 
 
-class _PartialAxis(NamedTuple):
+class _AxisRequest(NamedTuple):
     """An axis of the image. What is None follows from the midpoints."""
 
     n: int | None = None
@@ -119,15 +119,15 @@ def within_aperture(ends: Array, columns: Array, aperture: float) -> Array:
     return np.hypot(*(middle - nearest_in_box).T) < aperture
 
 
-def _partial_axis(given: AxisGiven) -> _PartialAxis:
+def _axis_request(given: AxisGiven) -> _AxisRequest:
     if isinstance(given, Axis):
-        return _PartialAxis(given.n, given.o, given.d)
-    return _PartialAxis(*given or ())
+        return _AxisRequest(given.n, given.o, given.d)
+    return _AxisRequest(*given or ())
 
 
 def _image_axis(given: AxisGiven, name: str, coordinates: Array, spacing: float) -> Axis:
     """The axis of the argument `name`. By default it covers the midpoints' `coordinates`, at about their spacing."""
-    count, first, step = _partial_axis(given)
+    count, first, step = _axis_request(given)
     if step is None:
         step = round_step(spacing)
     require_positive(**{f"{name}.n": count, f"{name}.d": step})
@@ -181,7 +181,7 @@ def target_of(ends: Array, x: AxisGiven, y: AxisGiven, spacing: float, unit: str
     """The columns of the image: along a line if the stations lie on one, and else on a grid in x and y."""
     direction = _line_direction(ends, spacing)
     if direction is not None:
-        require((_partial_axis(y).n or 1) == 1, "the traces lie along one line, so the image has one; remove y=")
+        require((_axis_request(y).n or 1) == 1, "the traces lie along one line, so the image has one; remove y=")
         return _line_target(ends, direction, x, spacing, unit)
     midpoint_x, midpoint_y = midpoints(ends).T
     x_axis = _labelled(_image_axis(x, "x", midpoint_x, spacing), "X", unit)

@@ -13,9 +13,10 @@ from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory
 from azaniso.execution.tasks import task_map
+from azaniso.modelling import defaults
 from azaniso.modelling.recording import Recording, location_seeds
+from azaniso.modelling.sampling import PartialAxis
 from azaniso.numerics.grids import Field
-from azaniso.rays import defaults
 from azaniso.rays._shooting import AIM_SIZE, AIM_X, AIM_Y, RayProblem, connect
 from azaniso.rays.earth import earth_of, model_table, require_overlap
 from azaniso.rays.ends import stations
@@ -154,19 +155,12 @@ class _Recorder:
         return traces
 
 
-def _sampling(time: Axis | tuple[int | None, float, float] | None) -> tuple[int | None, float, float]:
-    """The number of samples, which is None for enough, the first time and the step."""
-    if isinstance(time, Axis):
-        return time.n, time.o, time.d
-    return time or (None, 0.0, defaults.TIME_STEP)
-
-
 def model_survey(
     model: Field,
     geometry: Table,
     reflectors: Table | Volume,
     *,
-    time: Axis | tuple[int | None, float, float] | None = None,
+    time: Axis | PartialAxis | None = None,
     frequency: float = defaults.FREQUENCY,
     noise: float = 0.0,
     missing: float = 0.0,
@@ -183,9 +177,8 @@ def model_survey(
         A row for each trace, with `sx,sy,gx,gy`, or with midpoints and offsets. Stations are at depth 0.
     reflectors : Table or Volume
         Planes or surfaces, as in `ray_times`.
-    time : Axis or tuple, optional
-        The times of the samples, in seconds. By default they run from 0 to past the last arrival, 4 ms apart. A tuple
-        ``(None, o, d)`` sets the first time and the step, and leaves the length to be chosen so.
+    time : Axis, optional
+        The times of the samples, in seconds. By default they run from 0 to past the last arrival, 4 ms apart.
     frequency : float, default 25.0
         The peak frequency of the wavelet, in Hz.
     noise : float, default 0.0
@@ -214,15 +207,16 @@ def model_survey(
     [1.   1.25]
     """
     recording = Recording(frequency, noise, missing)
-    sample_count, first_time, time_step = _sampling(time)
-    recording.require_sampling(sample_count, time_step)
+    time = time or PartialAxis()
+    time_step = defaults.TIME_STEP if time.d is None else time.d
+    recording.require_sampling(time.n, time_step)
     ((survey_seed, _),) = location_seeds(seed, 1)
 
     events = ray_times(model, geometry, reflectors)
     require(np.isfinite(events["t0"]).any(), "no ray reaches a reflector; check the units and the coordinates")
     last_time = np.nanmax(events["t0"]) + _TAIL_PERIODS / frequency
-    sample_count = sample_count or max(int((last_time - first_time) / time_step), 1)
-    time = Axis(sample_count, first_time, time_step, "Time", "s")
+    sample_count = time.n or max(int((last_time - time.o) / time_step), 1)
+    time = Axis(sample_count, time.o, time_step, "Time", "s")
     _, trace = events.axes
     require_memory(_BYTES_PER_BLOCK_SAMPLE * _TRACES_AT_ONCE * time.n, "the traces")
     if output is None:
