@@ -127,10 +127,9 @@ def test_segy_out_and_back(traces, geometry, small_blocks, tmp_path):
     assert_same_table(found_geometry, expected_geometry)
 
 
-def test_a_warning_counts_over_all_blocks(traces, geometry, small_blocks):
-    small_blocks()
+def test_a_warning_counts_over_all_blocks(traces, geometry, through_files):
     with pytest.warns(az.AzanisoWarning) as warnings:
-        az.semblance_scan(traces, geometry=geometry, **TRIALS)
+        through_files(az.semblance_scan, traces, geometry=geometry, **TRIALS)
     assert [str(each.message) for each in warnings] == ["1 of 6 gathers are empty, and have semblance 0"]
 
 

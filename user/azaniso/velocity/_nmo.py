@@ -26,7 +26,8 @@ class Moveout(NamedTuple):
 
     t0: Array  # (time,) float32
     terms: Array  # (8, time) float32
-    classic: bool  # which formula of `moveout_time`
+    hyperbolic: bool  # the five quartic terms are zero
+    classic: bool  # otherwise, which formula of `moveout_time`
     max_time_ratio: float  # samples with a greater t / t0 are muted
 
 
@@ -78,11 +79,10 @@ def _fill_gain(times: Array, latest: Array, gain: Array) -> None:
 @kernel
 def remove_moveout(traces: Array, powers: Array, moveout: Moveout, corrected: Array) -> None:
     """NMO: fill `corrected`, at each t0, with the trace at the time when that t0 arrives."""
-    t0, terms, classic, max_time_ratio = moveout
+    t0, terms, hyperbolic, classic, max_time_ratio = moveout
     count = len(t0)
     start = t0[0]
     rate = (count - 1) / (t0[-1] - start)
-    hyperbolic = not terms[W40:].any()
     latest = _latest_times(t0, max_time_ratio)
 
     times = np.empty(count, np.float32)
@@ -101,11 +101,10 @@ def remove_moveout(traces: Array, powers: Array, moveout: Moveout, corrected: Ar
 @kernel
 def restore_moveout(traces: Array, powers: Array, moveout: Moveout, restored: Array) -> None:
     """Inverse NMO: fill `restored`, at each time, with the corrected trace at the first t0 that arrives then."""
-    t0, terms, classic, max_time_ratio = moveout
+    t0, terms, hyperbolic, classic, max_time_ratio = moveout
     count = len(t0)
     start = t0[0]
     rate = (count - 1) / (t0[-1] - start)
-    hyperbolic = not terms[W40:].any()
     latest = _latest_times(t0, max_time_ratio)
 
     times = np.empty(count, np.float32)

@@ -13,6 +13,7 @@ from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.blocks import map_blocks
 from azaniso.execution.machine import slices, thread_map
+from azaniso.medium.harmonics import FOURTH
 from azaniso.medium.offset_moveout import offset_powers
 from azaniso.survey.cmp_streaming import CmpSurvey
 from azaniso.survey.cmps import Cmps, cmp_layout
@@ -120,7 +121,7 @@ def nmo_correct(
     runs, location_of_run = layout.in_file_order()
     results = map_blocks(
         correction,
-        CmpSurvey(source, runs, skip_nan),
+        CmpSurvey(source, runs, skip_nan).bound_for(output),
         {"field": field.at(location_of_run)},
         cost=_BLOCK_DIVISOR * runs.most_traces * runs.time.n,
         threads=True,
@@ -167,13 +168,14 @@ class _Correction:
         t0 = block.time.values.astype(np.float32)
         terms = field.for_span(numbers).terms(block.time.values)
         terms = np.ascontiguousarray(terms.transpose(0, 2, 1), np.float32)  # time fastest, for the kernel's vectors
+        has_quartic_terms = terms[:, FOURTH].any(axis=(1, 2))
         powers = None
         for k, number in enumerate(numbers):
             gather = block.gather(number)
             if powers is None or not block.alike:
                 powers = offset_powers(block.x[gather], block.y[gather])
-            own_terms = terms[k] if len(terms) > 1 else terms[0]
-            moveout = _nmo.Moveout(t0, own_terms, self.classic, self.max_time_ratio)
+            own = k if len(terms) > 1 else 0  # one function may serve all
+            moveout = _nmo.Moveout(t0, terms[own], not has_quartic_terms[own], self.classic, self.max_time_ratio)
             kernel(block.traces[gather], powers, moveout, corrected[gather])
 
 
@@ -210,7 +212,7 @@ def stack_gathers(
     [1. 3. 4.]
     """
     source = volume_source(gathers, "gathers")
-    survey = CmpSurvey(source, cmp_layout(source.axes, geometry), skip_nan=False)
+    survey = CmpSurvey(source, cmp_layout(source.axes, geometry), skip_nan=False).bound_for(output)
     return collected(map_blocks(_stack_block, survey), survey.locations, output)
 
 

@@ -114,7 +114,7 @@ def semblance_scan(
     if output is None:
         require_memory(FLOAT_BYTES * samples_per_gather * layout.places.count, "the semblance")
     gathers_at_once = min(LANES, _MOST_SAMPLES // samples_per_gather) if layout.is_regular else 1
-    survey = CmpSurvey(source, layout, skip_nan, multiple=max(gathers_at_once, 1))
+    survey = CmpSurvey(source, layout, skip_nan, multiple=max(gathers_at_once, 1)).bound_for(output)
     return collected(map_blocks(scan, survey, cost=samples_per_gather), survey.locations, output)
 
 
