@@ -15,7 +15,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.data.axis import Axis
-from azaniso.data.errors import require
+from azaniso.data.errors import AzanisoError, require
 from azaniso.io import files
 from azaniso.wemva import defaults
 
@@ -48,9 +48,9 @@ def usual_data_axes(lags: Axis, nt: int | None, noffset: int | None, doffset: fl
     if like:
         time, offset, _ = like
         return time, offset
-    require(nt and noffset, "nt= and noffset= are missing; give the size of the data")
+    if not (nt and noffset):
+        raise AzanisoError("nt= and noffset= are missing; give the size of the data")
     require(doffset or lags.n > 1 or lags.d != 1, "doffset= is missing, and the image has no offset step; give it")
-    assert nt and noffset
     step = doffset or 2 * lags.d
     return Axis(nt, 0.0, defaults.TIME_STEP), Axis(noffset, -(noffset // 2) * step, step)
 
@@ -100,8 +100,8 @@ def main() -> None:
 
     arguments.run_on(scheduler, checkpoint)
     result = operator(
-        arguments.volume(source),
-        arguments.number_or_file(vp0),
+        files.read_volume(source),
+        arguments.number_or_file(vp0) or 0.0,
         arguments.number_or_file(eta) or 0.0,
         arguments.number_or_file(delta) or 0.0,
         band=(fmin, fmax),

@@ -26,7 +26,7 @@ from azaniso.survey.angle_gathers import angle_layout, gather_rank, traces_of
 _FEWEST_SAMPLES = 16  # below the surface: two wavelengths
 _VOLUME_PERIODS = 2.0  # the default reach of a volume's running mean
 _MAX_ANGLE_RANGE = (5, 75)  # degrees: smaller angles show no moveout, and the slowness surface is held level from 80
-_LARGEST_VSVP = 0.8  # a little above that of any rock
+_LARGEST_VSVP = 0.8  # A larger ratio is a mistake, such as vp0 / vs0.
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,17 +5,24 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
-from azaniso.data.axis import Array, Axis
+from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import require
 from azaniso.data.streams import Sink, Source, Written
 from azaniso.data.volume import Volume
 from azaniso.execution.blocks import map_blocks
-from azaniso.survey.streaming import collected, gather_survey
+from azaniso.survey.streaming import Survey, collected, gather_survey
 from azaniso.wemva import defaults
 from azaniso.wemva.line import image_axes_of, samples_of
 
 _WRAP_GUARD = 8  # samples of padding beyond the largest shift, for the tails of the interpolation
 _WORKING_COPIES = 16  # room, in angle gathers, for one gather's padded spectra and their transforms
+
+
+class _AllAtOnce(Survey):
+    """A survey that is read as a single block."""
+
+    def spans(self, cost: int = 0) -> list[range]:
+        return [range(count_of(self.locations))]
 
 
 def slant_stack(samples: Array, depth: Axis, lags: Axis, angle: Axis, adjoint: bool = False) -> Array:
@@ -88,8 +95,13 @@ def offset_to_angle(
         count = round(2 * defaults.MAX_ANGLE / defaults.ANGLE_STEP) + 1
         angle = Axis(count, -defaults.MAX_ANGLE, defaults.ANGLE_STEP)
     work = partial(_angle_block, depth=depth, lags=lags, angle=Axis(angle.n, angle.o, angle.d, "Angle", "deg"))
+    locations = survey.locations
+    if output is None:
+        # Each block computes the phase shifts anew, so a result that stays in memory is made as one block.
+        survey = _AllAtOnce(survey.source, survey.rank)
+        locations = locations or (only_midpoint,)  # Like an image in memory, it has an axis of x for one gather too.
     blocks = map_blocks(work, survey, cost=_WORKING_COPIES * angle.n * depth.n)
-    return collected(blocks, survey.locations or (only_midpoint,), output)
+    return collected(blocks, locations, output)
 
 
 def _angle_block(image: Volume, *, depth: Axis, lags: Axis, angle: Axis) -> Volume:
