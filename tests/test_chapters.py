@@ -78,7 +78,7 @@ def test_the_small_loop_of_eightpar_passes_its_checks(sh):
 
 def test_the_labs_flow_checks_its_numbers_and_fills_its_page(sh):
     lab = Path("book/azaniso/lab")
-    printed = sh(f"azaniso example lab {lab}; cd {lab}; scons -Q -j2 . test").stdout
+    printed = sh(f"azaniso example lab {lab}; cd {lab}; scons -Q -j2; scons -Q test").stdout
     assert passed_checks(printed) == 6
 
     # With its tables emptied, the page must come back as it is in the repository. A number may round the other way on
