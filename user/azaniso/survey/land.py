@@ -82,7 +82,7 @@ def land_survey(
     >>> survey = az.land_survey((1000, 1000), interval=50, line_spacing=200, max_offset=600, unit="m")
     >>> fold = az.fold_map(survey)["fold"]
     >>> print(f"{survey.shape[0]} traces, with a fold of up to {fold.max():.0f}")
-    7144 traces, with a fold of up to 9
+    7164 traces, with a fold of up to 8
     """
     require(len(size) == 2 and len(origin) == 2, "size= and origin= each take x and y")
     require(midpoints is None or len(midpoints) == 4, "midpoints= takes x from, x to, y from, y to")

@@ -168,7 +168,7 @@ class _Correction:
         t0 = block.time.values.astype(np.float32)
         terms = field.for_span(numbers).terms(block.time.values)
         terms = np.ascontiguousarray(terms.transpose(0, 2, 1), np.float32)  # time fastest, for the kernel's vectors
-        has_quartic_terms = terms[:, FOURTH].any(axis=(1, 2))
+        has_quartic_terms = np.asarray(terms[:, FOURTH].any(axis=(1, 2)))
         powers = None
         for k, number in enumerate(numbers):
             gather = block.gather(number)
