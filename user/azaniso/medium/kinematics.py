@@ -12,15 +12,20 @@ from azaniso.medium import _ladder, _slowness, _two_point
 from azaniso.medium.layers import Layers
 
 
-def _dense(*arrays: Array) -> list[Array]:
-    """The arrays in one type and memory layout, so that each kernel is compiled only once."""
-    return [np.require(array, np.float64, ["C", "W"]) for array in arrays]
+def _dense(array: Array) -> Array:
+    """An array in the one type and memory layout of all calls, so that each kernel is compiled only once."""
+    return np.require(array, np.float64, ["C", "W"])
+
+
+def _media(layers: Layers, location: int | slice = slice(None)) -> tuple[Array, Array]:
+    """The thickness and the stiffness as the kernels take them, at all locations or at one."""
+    return _dense(layers.thickness[location]), _dense(layers.stiffness[location])
 
 
 def intercept_times(layers: Layers, px: Array, py: Array) -> Array:
     """The two-way intercept time through all the layers, for (location, pick) slownesses."""
     tau = np.empty(px.shape)
-    _slowness.fill_intercepts(*_dense(layers.thickness, layers.stiffness, px, py), tau)
+    _slowness.fill_intercepts(*_media(layers), _dense(px), _dense(py), tau)
     return tau
 
 
@@ -30,10 +35,8 @@ def pick_slowness(background: Layers, depth: Array, guide: Array, angle: Array, 
     The result unpacks into px, py, tau and d tau / d depth, each (location, pick). A pick is taken to lie in the
     background layer that holds its `guide` depth.
     """
-    media = _dense(background.thickness, background.stiffness)
-    picks = _dense(depth, guide, angle, azimuth)
     out = np.empty((_slowness.PICK_ROWS, *depth.shape))
-    _slowness.fill_pick_slowness(*media, *picks, out)
+    _slowness.fill_pick_slowness(*_media(background), _dense(depth), _dense(guide), _dense(angle), _dense(azimuth), out)
     return out
 
 
@@ -45,9 +48,9 @@ def image_depths(earth: Layers, background: Layers, location: int, angle: Array,
     shape = (len(angle), earth.thickness.shape[1])
     depth = np.zeros(shape)
     rate = np.zeros(shape)
-    true_media = _dense(earth.thickness[location], earth.stiffness[location])
-    background_media = _dense(background.thickness[location], background.stiffness[location])
-    _ladder.fill_image_depths(*true_media, *background_media, *_dense(angle, azimuth), depth, rate)
+    true_media = _media(earth, location)
+    background_media = _media(background, location)
+    _ladder.fill_image_depths(*true_media, *background_media, _dense(angle), _dense(azimuth), depth, rate)
     return depth, rate
 
 
@@ -55,7 +58,7 @@ def reflection_times(earth: Layers, location: Array, x: Array, y: Array) -> Arra
     """Exact (trace, horizon) two-way times at the offsets (x, y), each trace over the layers at its `location`."""
     location = np.array(location, dtype=np.int64)
     times = np.empty((len(x), earth.thickness.shape[1]))
-    _two_point.fill_reflection_times(location, *_dense(earth.thickness, earth.stiffness, x, y), times)
+    _two_point.fill_reflection_times(location, *_media(earth), _dense(x), _dense(y), times)
     return times
 
 
@@ -65,5 +68,5 @@ def rays_through(layers: Layers, x: Array, y: Array) -> Array:
     The result unpacks into the two-way time, px and py, each (location, trace).
     """
     out = np.empty((_two_point.RAY_ROWS, *x.shape))
-    _two_point.fill_rays(*_dense(layers.thickness, layers.stiffness, x, y), out)
+    _two_point.fill_rays(*_media(layers), _dense(x), _dense(y), out)
     return out
