@@ -176,7 +176,7 @@ def _report(flag: Array, is_loose: Array) -> None:
 
 
 def _columns(table: Table, local: Series, dt: Array, flag: Array) -> dict[str, Array]:
-    second_only = np.isnan(local.coefficients[..., FOURTH]).any(axis=-1)
+    second_only = np.asarray(np.isnan(local.coefficients[..., FOURTH]).any(axis=-1))
     # The reliability needs the other columns. Zeros hold its place among them until then.
     values = series_columns(local, reliability=np.zeros(dt.shape), dt=dt, flag=flag, order=orders_of(flag, second_only))
     if "interference" in table and "aniso_std" in values:

@@ -106,7 +106,8 @@ def delta_from_wells(
 
 def _layers_at_well(profiles: Profiles, velocity_error: Array, match: Match) -> tuple[Profiles, Array]:
     """The layers, as one location, and their (layer,) error, interpolated between the locations that have any."""
-    weights = match.pick_weights(usable=np.isfinite(profiles.velocity).any(axis=1))
+    measured_layers = np.isfinite(profiles.velocity).sum(axis=1)
+    weights = match.pick_weights(usable=measured_layers > 0)
     fields = {name: blended(values, weights.known, weights.weight) for name, values in vars(profiles).items()}
     return Profiles(**fields), blended(velocity_error, weights.known, weights.weight)[0]
 
