@@ -103,7 +103,8 @@ def pick_weight(semblance: Array) -> Array:
 def top_down(picks: Picks) -> Array:
     """The numbers of the horizons from shallow to deep, going by the first location at which all were picked."""
     depth = picks.column("depth")
-    has_every_horizon = np.isfinite(depth).any(axis=2).all(axis=1)
+    pick_count = np.isfinite(depth).sum(axis=2)
+    has_every_horizon = pick_count.min(axis=1) > 0
     if not has_every_horizon.any():
         return np.arange(picks.horizons)
     mean_depth = np.nanmean(depth[has_every_horizon.argmax()], axis=1)
