@@ -170,13 +170,15 @@ def fit_effective(
         wants_predicted=predicted_output is not None,
         wants_sectors=sector_output is not None,
     )
+    # Each block ends in a short batch, which is slow for its size, so a table that is in memory goes in large blocks.
+    cost = 0 if isinstance(picks, Table) else _SAMPLES_PER_PICK * survey.gather_size
     effective = Results(survey.locations, output)
     predicted = Results(survey.locations, predicted_output, "predicted_output")
     by_sector = Results(survey.locations, sector_output, "sector_output")
 
     # The reliability needs the strongest anisotropy of the whole survey, so the fits wait until all are made.
     with Spool(effective.sink) as fits, collecting() as remarks:
-        for block in map_blocks(work, survey, earths, cost=_SAMPLES_PER_PICK * survey.gather_size):
+        for block in map_blocks(work, survey, earths, cost=cost):
             fits.append(block.effective)
             predicted.append(block.predicted)
             by_sector.append(block.sectors)
