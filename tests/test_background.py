@@ -8,8 +8,7 @@ import pytest
 import segyio
 import truth
 from azaniso.io import session
-from azaniso.io.backgrounds import read_background
-from azaniso.medium.background import layers_at
+from azaniso.medium.background import layers_at, under_survey
 from azaniso.survey.places import Places
 
 DEPTH = az.Axis(41, 0, 50.0, "Depth", "m")
@@ -218,10 +217,10 @@ def test_a_block_reads_only_the_columns_under_it(tmp_path):
     large = cube(az.Axis(200, 0, 10.0, "Depth", "m"), az.Axis(200, 0, 25.0, "X", "m"), az.Axis(200, 0, 25.0, "Y", "m"))
     az.write(tmp_path / "v.rsf", large)
     tracemalloc.start()
-    block = read_background(str(tmp_path / "v.rsf")).placed_under(Places(large.axes[1:])).for_span(range(20100, 20110))
+    with az.open_file(tmp_path / "v.rsf") as file:
+        block = under_survey(file, "background=", Places(large.axes[1:])).for_span(range(20100, 20110))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    session.current().until_done.close()
     layers = layers_at(block, "background=", block.table.axes[1:], "m")
     np.testing.assert_allclose(time_to(layers, 1000), exact_time(1000, 25 * np.arange(100, 110), 2500), rtol=2e-5)
     assert peak < (tmp_path / "v.rsf").stat().st_size / 4

@@ -10,6 +10,8 @@ import time
 import azaniso as az
 import numpy as np
 import pytest
+import pickle
+from azaniso.survey.streaming import Survey
 from azaniso.execution import tasks
 from conftest import Shell
 from distributed import Client, LocalCluster
@@ -93,15 +95,10 @@ def test_each_kind_of_program_gives_the_serial_result(job, cluster):
 
 
 def test_workers_read_their_own_slices(job):
-    import pickle
-
-    from azaniso.io import survey
-
-    with az.rsf.Input(job / "gathers.rsf") as source:
-        gathers = survey.gathers_of(source, 3)
-        task = pickle.dumps(gathers.reader(range(7, 9)))
+    with az.open_file(job / "gathers.rsf") as source:
+        task = pickle.dumps(Survey(source, rank=3).reader(range(7, 9)))
         assert len(task) < 2000
-        assert np.array_equal(pickle.loads(task)().data, source.read()[7:9])
+        assert np.array_equal(pickle.loads(task)().data, source.read().data[7:9])
 
 
 def test_errors_on_a_worker_and_of_the_address_are_one_line(job, cluster):

@@ -103,3 +103,10 @@ def test_a_gap_is_filled_in_a_base_and_kept_in_an_event():
     horizon = az.Table({"x": LINE.axes[0].values, "depth": [100, 200, -999.25, 400, 500]}, unit="m")
     assert horizon_depths(horizon, LINE).ravel() == pytest.approx([100, 200, 300, 400, 500])
     np.testing.assert_array_equal(horizon_depths(horizon, LINE, keep_gaps=True).ravel(), [100, 200, np.nan, 400, 500])
+
+
+def test_a_line_holds_on_either_side_of_it(kind):
+    given = Places((az.Axis(2, 0, 1000, "X", "m"), az.Axis(1, 0, 1, "Y", "m")))
+    values, said = carried([10, 20], given, Places((*LINE.axes, az.Axis(2, -50, 100, "Y", "m"))), kind)
+    assert values == pytest.approx([10, 12.5, 15, 17.5, 20] * 2)
+    assert said == ""

@@ -82,3 +82,13 @@ def test_a_program_says_the_same_fault_in_its_own_words(sh):
     survey.data[0, 0, 0, 0] = np.nan
     az.write(sh / "gathers.rsf", survey)
     sh.refuses("<gathers.rsf sfazflatten background=3 model=3.1 >flat.rsf", "skipnan=y")
+
+
+def test_a_warning_comes_once_with_its_count_over_all_blocks(small_blocks):
+    survey = survey_of(10)
+    survey.data[[0, 9]] = 0
+    with pytest.warns(az.AzanisoWarning) as said:
+        az.pick_moveout(survey, depths=[1])
+    about_events = [str(warning.message) for warning in said if "not found" in str(warning.message)]
+    assert about_events == ["2 of 10 events were not found; their picks are NaN"]
+    assert {warning.filename for warning in said} == {__file__}

@@ -2,10 +2,12 @@
 
 The public API is what this package, `azaniso.rsf` and `azaniso.proj` export; every other module is private.
 `__init__.pyi` lists the names, which load on first use so that a program pays only for what it calls.
+A function gives each warning once, however many blocks it works in.
 Where `m8r` is installed, a function takes an `m8r.File` for any volume or table, and then returns one.
 """
 
 import functools
+import importlib
 import types
 from typing import Any
 
@@ -26,12 +28,15 @@ def __dir__() -> list[str]:
 def __getattr__(name: str) -> Any:
     if name == "__all__":
         return __dir__()
+    if name == "rsf":
+        return importlib.import_module("azaniso.rsf")
     if name.startswith("_") or name not in __dir__():
         raise AttributeError(f"module 'azaniso' has no attribute {name!r}")
     value = _exports()[0](name)
     if isinstance(value, types.FunctionType):
+        from azaniso.data.errors import totalling
         from azaniso.io.m8r_files import taking_files
 
-        value = taking_files(value)
+        value = totalling(taking_files(value))
     globals()[name] = value
     return value

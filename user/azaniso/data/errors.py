@@ -1,12 +1,13 @@
 """How the library speaks up: errors for bad input, warnings, and counts of what could not be measured."""
 
+import functools
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,6 +85,20 @@ def relay(remarks: Remarks) -> None:
         return
     for message, (count, total) in remarks.counts.items():
         collector.add(message, count, total)
+
+
+def totalling(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function, but it gives each warning once as it ends, with its count over all the blocks of a survey."""
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        try:
+            with collecting() as remarks:
+                return function(*arguments, **keywords)
+        finally:
+            relay(remarks)
+
+    return call
 
 
 def warn(message: str) -> None:

@@ -22,6 +22,8 @@ from azaniso.survey.coordinates import Pair, is_list, kind_of
 from azaniso.survey.locations import describe_location, location_index, nearest_nodes
 from azaniso.survey.places import Places
 
+_SAME_COORDINATE = 1e-9  # a gap this small is rounding, as after a change of unit
+
 
 @dataclass(frozen=True)
 class Match:
@@ -79,7 +81,10 @@ class Match:
         return Weights(kept[found.known], found.weight)
 
     def outside(self) -> Array:
-        """Which locations of the data lie beyond the input. A node of a grid stands for its cell."""
+        """Which locations of the data lie beyond the input. A node of a grid stands for its cell.
+
+        An input that is given along one line holds on either side of it.
+        """
         if self.twins is not None:
             return np.zeros(self.data.count, dtype=bool)
         low = np.nanmin(self.known, axis=0)
@@ -88,18 +93,8 @@ class Match:
         for k, pair in enumerate(self.pairs):
             if pair.given.axis is not None:
                 margin[k] = abs(self.given.axes[pair.given.axis].d) * (0.5 + ROUNDING)
-        return ((self.wanted < low - margin) | (self.wanted > high + margin)).any(axis=1)
-
-    def is_far(self) -> bool:
-        """Whether the gap between the input and the data is wider than either of them."""
-        if self.twins is not None:
-            return False
-        known_low = np.nanmin(self.known, axis=0)
-        known_high = np.nanmax(self.known, axis=0)
-        low = np.nanmin(self.wanted, axis=0)
-        high = np.nanmax(self.wanted, axis=0)
-        gap = np.maximum(known_low - high, low - known_high)
-        return bool((gap > np.maximum(known_high - known_low, high - low) * (1 + ROUNDING)).any())
+        is_beyond = (self.wanted < low - margin) | (self.wanted > high + margin)
+        return is_beyond[:, high > low].any(axis=1)
 
 
 def match_locations(given: Places, data: Places, what: str) -> Match:
@@ -184,6 +179,22 @@ def extent_of(axes: tuple[Axis, ...]) -> str:
     return ", ".join(spans) or "one unnamed location"
 
 
+def _refuse_if_far(match: Match) -> None:
+    """A gap between the input and the data that is wider than either of them means wrong coordinates."""
+    if match.twins is not None:
+        return
+    known_low = np.nanmin(match.known, axis=0)
+    known_high = np.nanmax(match.known, axis=0)
+    low = np.nanmin(match.wanted, axis=0)
+    high = np.nanmax(match.wanted, axis=0)
+    gap = np.maximum(known_low - high, low - known_high)
+    width = np.maximum(known_high - known_low, high - low)
+    require(
+        not (gap > width + _SAME_COORDINATE).any(),
+        f"{match.what} lies at {known_low} to {known_high}, far from the data at {low} to {high}; check its coordinates",
+    )
+
+
 def _report_outside(match: Match, subject: str) -> None:
     outside = match.outside()
     if not outside.any():
@@ -202,10 +213,7 @@ def _report_outside(match: Match, subject: str) -> None:
 def match_picks(given: Places, data: Places, what: str) -> Match:
     """For picked values, such as horizons, velocities or wells. They may end short of the data, but not far off."""
     match = match_locations(given, data, what)
-    if match.is_far():
-        own = f"{np.nanmin(match.known, axis=0)} to {np.nanmax(match.known, axis=0)}"
-        other = f"{np.nanmin(match.wanted, axis=0)} to {np.nanmax(match.wanted, axis=0)}"
-        raise AzanisoError(f"{what} lies at {own}, far from the data at {other}; check its coordinates")
+    _refuse_if_far(match)
     _report_outside(match, "locations")
     return match
 
@@ -215,11 +223,12 @@ def match_model(given: Places, data: Places, what: str, subject: str = "gathers"
     match = match_locations(given, data, what)
     if match.is_by_number and match.twins is None:
         return _in_order(given, data, what)
-    require(
-        match.points_on_grid() is None or not match.outside().all(),
-        f"all {subject} lie outside {what}: it covers {extent_of(given.axes)}, and they {extent_of(data.axes)}; "
-        "check o, d and unit of both",
-    )
-    require(not match.is_far(), f"{what} lies far from all the {subject}; check its coordinates")
+    if match.points_on_grid() is None:
+        _refuse_if_far(match)
+    elif match.outside().all():
+        raise AzanisoError(
+            f"all {subject} lie outside {what}: it covers {extent_of(given.axes)}, and they {extent_of(data.axes)}; "
+            "check o, d and unit of both"
+        )
     _report_outside(match, subject)
     return match

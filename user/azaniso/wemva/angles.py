@@ -89,17 +89,18 @@ def offset_to_angle(
     30.0
     """
     survey = gather_survey(image, rank=2, name="image")
-    depth, lags, only_midpoint = image_axes_of(survey.gather_axes)
+    is_in_memory = isinstance(image, Volume) and output is None  # and then it is one line, as its result is
+    depth, lags, midpoint = image_axes_of(survey.axes if is_in_memory else survey.gather_axes)
     require(lags.n > 2, "the image has no subsurface offsets; migrate with a larger lags=")
     if angle is None:
         count = round(2 * defaults.MAX_ANGLE / defaults.ANGLE_STEP) + 1
         angle = Axis(count, -defaults.MAX_ANGLE, defaults.ANGLE_STEP)
     work = partial(_angle_block, depth=depth, lags=lags, angle=Axis(angle.n, angle.o, angle.d, "Angle", "deg"))
     locations = survey.locations
-    if output is None:
+    if is_in_memory:
         # Each block computes the phase shifts anew, so a result that stays in memory is made as one block.
         survey = _AllAtOnce(survey.source, survey.rank)
-        locations = locations or (only_midpoint,)  # Like an image in memory, it has an axis of x for one gather too.
+        locations = (midpoint,)
     blocks = map_blocks(work, survey, cost=_WORKING_COPIES * angle.n * depth.n)
     return collected(blocks, locations, output)
 

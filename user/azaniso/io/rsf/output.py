@@ -49,9 +49,12 @@ class Destination:
         if self._session.managed:
             self._session.outputs.append(self)
 
+    def _refuse_if_input(self, path: str) -> None:
+        require(session.identity(path) not in self._session.inputs, f"{path} is also an input; write to another file")
+
     def draft(self, path: str) -> BinaryIO:
         """Open a file that will take the place of `path`."""
-        require(session.identity(path) not in self._session.inputs, f"{path} is also an input; write to another file")
+        self._refuse_if_input(path)
         require(not os.path.isdir(path), f"{path} is a folder; name a file")
         in_place = os.path.exists(path) and not os.path.isfile(path)  # a device or a named pipe
         final = path if in_place else os.path.realpath(path)
@@ -73,6 +76,7 @@ class Destination:
     def finish(self) -> None:
         """Do all that can still fail, such as on a full disk."""
         for draft in self._drafts:
+            self._refuse_if_input(draft.final)  # it may have been opened since
             if not draft.file.closed:
                 draft.file.flush()
 
