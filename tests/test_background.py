@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 import segyio
 import truth
-from azaniso.io import session
 from azaniso.medium.background import layers_at, under_survey
 from azaniso.survey.places import Places
 

@@ -1,6 +1,7 @@
 """Tasks on a real cluster on loopback, and runs that are killed and resumed."""
 
 import os
+import pickle
 import pty
 import signal
 import subprocess
@@ -10,9 +11,8 @@ import time
 import azaniso as az
 import numpy as np
 import pytest
-import pickle
-from azaniso.survey.streaming import Survey
 from azaniso.execution import tasks
+from azaniso.survey.streaming import Survey
 from conftest import Shell
 from distributed import Client, LocalCluster
 

@@ -1,6 +1,5 @@
 """Every public name is documented in full, truly, and with an example that runs."""
 
-import ast
 import dataclasses
 import doctest
 import inspect
@@ -41,7 +40,7 @@ def test_each_argument_is_described_with_its_true_default(name):
             assert "optional" in described[argument], argument
         else:
             assert stated, f"{argument} does not state its default"
-            assert ast.literal_eval(stated[1]) == parameter.default, argument
+            assert eval(stated[1], {"Axis": az.Axis}) == parameter.default, argument
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)

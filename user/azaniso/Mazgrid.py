@@ -18,7 +18,7 @@ from azaniso.data.axis import Axis
 from azaniso.data.errors import require
 from azaniso.medium import defaults
 
-IN_MESSAGES = {"axes=": "nz= and dz="}
+IN_MESSAGES = {"axes=": "nz= and dz=", "depth.n=": "nz=", "depth.d=": "dz="}
 
 
 @rsf.program

@@ -16,7 +16,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.data.errors import require
-from azaniso.io import files
+from azaniso.io import session
 from azaniso.io.segy import defaults
 
 IN_MESSAGES = {
@@ -76,7 +76,7 @@ def main() -> None:
             output=arguments.sink(output),
         )
     else:
-        files.protect(path)
+        session.protect(path)
         _, geometry = azaniso.read_segy(
             path,
             header_bytes={name: byte for name, byte in header_bytes.items() if byte},

@@ -15,7 +15,7 @@ from azaniso.cli import arguments
 from azaniso.cli.wells import read_wells
 from azaniso.wells import defaults
 
-IN_MESSAGES = {"depth.n=": "nz=", "depth.d=": "dz="}
+IN_MESSAGES = {"depth.n=": "nz=", "depth.d=": "dz=", "unit=us/ft": "sonicunit=us/ft"}
 
 
 @rsf.program

@@ -1,7 +1,6 @@
 """The suite's own files. It imports nothing heavy, since flows and installers use it."""
 
 import functools
-import hashlib
 from pathlib import Path
 
 PACKAGE = Path(__file__).resolve().parent
@@ -23,9 +22,15 @@ def source_files() -> list[Path]:
 def library_digest() -> str:
     """Changes when any module of the library does."""
     modules = sorted(path for pattern in _LIBRARY for path in PACKAGE.glob(pattern))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in modules)).hexdigest()
+    return _digest(b"".join(path.read_bytes() for path in modules))
 
 
 def program_digest(name: str) -> str:
     """Changes when the program's main or the library does."""
-    return hashlib.sha256((PACKAGE / f"M{name}.py").read_bytes() + library_digest().encode()).hexdigest()
+    return _digest((PACKAGE / f"M{name}.py").read_bytes() + library_digest().encode())
+
+
+def _digest(content: bytes) -> str:
+    import hashlib  # late, since every program imports this module and few need it
+
+    return hashlib.sha256(content).hexdigest()

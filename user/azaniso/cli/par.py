@@ -35,11 +35,6 @@ def split_list(text: str, what: str, convert: Callable[[str, str], Value]) -> li
     return values
 
 
-def number_list(text: str | None, key: str) -> list[Float] | None:
-    """For mains, which read lists as strings: Madagascar's self-documentation misses the list getters."""
-    return None if text is None else split_list(text, key, header.to_float)
-
-
 class Par:
     """The `key=value` words of a command line, `par=FILE` included; the last of each key wins.
 

@@ -1,7 +1,7 @@
 """The wells that sfazthomsen reads: LAS files with a sonic log, or tables of checkshots."""
 
 from azaniso.data.table import Table
-from azaniso.io import files, las
+from azaniso.io import files, las, session
 
 
 def read_wells(paths: str | None, curve: str | None, sonic_unit: str | None, datum: float) -> list[Table]:
@@ -15,7 +15,7 @@ def read_wells(paths: str | None, curve: str | None, sonic_unit: str | None, dat
 
 
 def _read_well(path: str, curve: str | None, sonic_unit: str | None, datum: float) -> Table:
-    files.protect(path)
+    session.protect(path)
     well = las.read_sonic(path, curve, sonic_unit) if las.is_las(path) else files.read_table(path)
     if "depth" not in well:
         return well  # `thomsen_model` says what it lacks

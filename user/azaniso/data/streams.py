@@ -93,6 +93,9 @@ class InMemory(Source):
         content = self._content
         if isinstance(content, Table):
             return Table({name: rows_of(content, name, rank=rank)[chosen] for name in content}, axes, content.unit)
+        if not content.data.flags.c_contiguous and content.data.ndim > rank:  # reshaping it would copy all
+            position = np.unravel_index(np.asarray(numbers), content.data.shape[:-rank])
+            return Volume(content.data[position], axes, content.header)
         gathers = content.data.reshape(-1, *shape_of(axes[:-1]))
         return Volume(gathers[chosen], axes, content.header)
 
@@ -153,6 +156,8 @@ class Collector(Sink):
     def append(self, block: Volume | Table, axes: Sequence[Axis]) -> None:
         parts = block.columns if isinstance(block, Table) else {"": block.data}
         size = count_of(block.axes)
+        if size == 0:
+            return
         if self._first is None:
             self._first = block
             self._axes = tuple(axes)

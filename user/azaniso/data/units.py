@@ -22,8 +22,9 @@ _SPELLINGS = {
 }
 _STANDARD = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 
+LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
 # No reflection survey is this short or this long, while mixing km with m or ft lands outside.
-_PLAUSIBLE_SECONDS = (0.015, 60.0)
+_PLAUSIBLE_SECONDS = (0.015, LONGEST_RECORD)
 
 
 def standard(unit: str) -> str:

@@ -7,9 +7,9 @@ import numpy as np
 from azaniso.data.axis import Array
 from azaniso.data.errors import require, require_positive
 from azaniso.data.table import Table, need_columns
+from azaniso.data.units import LONGEST_RECORD
 from azaniso.dix.functions import VELOCITY, Functions
 from azaniso.dix.layer_problem import Bounds, Trend
-from azaniso.dix.profiles import LONGEST_RECORD
 
 _FREE_TREND = 1.0  # the spread of ln v about the picks' own level, where no trend is given: so wide that it hardly acts
 _BEYOND_THE_PICKS = 1  # seconds for which a trend with a gradient goes on below the last pick

@@ -8,10 +8,10 @@ import numpy as np
 from azaniso.data.axis import Array
 from azaniso.data.errors import require
 from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.units import LONGEST_RECORD
 from azaniso.data.volume import Volume
 from azaniso.dix._integrals import ETA as ETA
 from azaniso.dix._integrals import VELOCITY as VELOCITY
-from azaniso.dix.profiles import LONGEST_RECORD
 from azaniso.survey.horizons import horizon_times
 from azaniso.survey.locations import by_location
 from azaniso.survey.places import Places

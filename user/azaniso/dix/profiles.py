@@ -7,8 +7,8 @@ import numpy as np
 from azaniso.data.axis import Array
 from azaniso.data.errors import require
 from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.units import LONGEST_RECORD
 
-LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
 THINNEST = 1e-4  # seconds; a thinner layer has pinched out, and times this close are the same
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(3)  # on [-1, 1]; exact for the fourth power of a linear velocity

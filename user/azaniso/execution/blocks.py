@@ -9,9 +9,9 @@ from typing import Any, Protocol, Self
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.data.streams import Sink
+from azaniso.data.streams import InMemory, Sink, Source
 from azaniso.execution.machine import thread_count
-from azaniso.execution.tasks import task_map
+from azaniso.execution.tasks import leaves_process, task_map
 
 _BLOCK_SAMPLES = 1 << 23  # 32 MB of floats: long enough to pay for a task, and small enough for one on each core
 _BLOCK_LOCATIONS = 1 << 12  # of tiny gathers, whose working arrays are far larger than they are
@@ -42,6 +42,14 @@ def even_spans(total: int, cost: int, multiple: int = 0) -> list[range]:
     return [range(first, min(first + size, total)) for first in range(0, total, size)]
 
 
+def stays_in_memory(source: Source, output: Sink | None) -> bool:
+    """Whether a survey is in memory, and is worked here into a result that stays there.
+
+    Small blocks then save memory only if the work needs much of its own, and joining their results costs a copy.
+    """
+    return isinstance(source, InMemory) and output is None and not leaves_process()
+
+
 @dataclass(frozen=True)
 class _Task:
     read_block: Callable[[], Any]
@@ -65,6 +73,7 @@ def map_blocks(
     *,
     cost: int = 0,
     threads: bool = False,
+    whole: bool = False,
 ) -> Iterator[Any]:
     """The result of `work(block, **arguments)` for each block in turn, here or on the cluster of `running_on`.
 
@@ -81,10 +90,14 @@ def map_blocks(
         The number of samples that the work holds for one location, if that is more than its gather.
     threads : bool
         Give each core a block of its own. Without it the work is trusted to use all cores by itself.
+    whole : bool
+        Make one block of the whole survey: see `stays_in_memory`.
     """
     arguments = per_location or {}
     costs = [getattr(argument, "cost", 0) for argument in arguments.values()]
     spans = survey.spans(max([cost, *costs]))
+    if whole:
+        spans = [range(spans[-1].stop)]
     tasks = (
         _Task(survey.reader(span), {name: _part_of(argument, span) for name, argument in arguments.items()})
         for span in spans

@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -44,13 +44,10 @@ def all_axes(source: Input) -> tuple[Axis, ...]:
     return tuple(axes)
 
 
-def header_of(source: Input) -> dict[str, float]:
-    return {key: value for key in _CARRIED if (value := source.float(key)) is not None}
-
-
 def stated_by(source: Input) -> dict[str, Any]:
     """The `header` of a volume: the numbers that are carried along, and the `label` and `unit` of its samples."""
-    return header_of(source) | {key: text for key in ("label", "unit") if (text := source.string(key))}
+    numbers = {key: value for key in _CARRIED if (value := source.float(key)) is not None}
+    return numbers | {key: text for key in ("label", "unit") if (text := source.string(key))}
 
 
 def read(source: Source) -> Volume | Table:
@@ -158,26 +155,6 @@ def begin(output: Output, content: Volume | Table, axes: Sequence[Axis]) -> None
         output.putaxis(axis, number)
     for key, value in keys.items():
         output.put(key, value)
-
-
-def write_samples(output: Output, axes: Sequence[Axis], blocks: Iterable[Array]) -> None:
-    begin(output, Volume(np.zeros(1), (Axis(1),)), axes)
-    for block in blocks:
-        output.write(block)
-
-
-def number_or_file(tag: str) -> float | Volume | Table:
-    """What a parameter holds: a number, or else the contents of the file that it names."""
-    text = session.path_of(tag)
-    with contextlib.suppress(AzanisoError):
-        return header.to_float(text, tag)
-    return read(text)
-
-
-def protect(path: str) -> None:
-    """Keep outputs off a file that is read by other means than `Input`."""
-    if found := session.identity(path):
-        session.current().inputs.add(found)
 
 
 def samples_of(content: Volume | Table) -> Array:

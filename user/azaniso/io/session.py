@@ -4,10 +4,9 @@ import os
 import sys
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, BinaryIO
 
 from azaniso.data.errors import AzanisoError, require
-from azaniso.execution.tasks import running_on
 from azaniso.io.rsf import header
 
 if TYPE_CHECKING:
@@ -33,6 +32,7 @@ _running: Session | None = None
 
 
 def from_arguments(argv: list[str]) -> Session:
+    """The session of a program with this command line. `par=FILE` stands for the words in that file."""
     session = Session(os.path.basename(argv[0]) if argv else "python", {}, set())
     for word in argv[1:]:
         key, equals, value = word.partition("=")
@@ -65,6 +65,7 @@ def install(session: Session | None) -> None:
 
 
 def identity(file: str | int) -> Identity | None:
+    """The device and inode, which are the same under any name of a file; None if there is no such file."""
     try:
         status = os.stat(file)
     except OSError:
@@ -81,6 +82,18 @@ def path_of(tag: str | os.PathLike[str]) -> str:
     return session.values.get(tag, tag)
 
 
-def run_on(scheduler: str | None, checkpoint: str | None = None) -> None:
-    """Where the program's tasks run, and where the finished ones are kept."""
-    current().until_done.enter_context(running_on(scheduler or None, checkpoint or None))
+def protect(file: str | int) -> None:
+    """Keep the running program's outputs off this input, given by its name or its descriptor."""
+    if current().managed and os.path.isfile(file) and (found := identity(file)):
+        current().inputs.add(found)
+
+
+def protected(stream: BinaryIO) -> BinaryIO:
+    """The same for an open file, which is handed back."""
+    protect(stream.fileno())
+    return stream
+
+
+def close_unless_stdin(stream: BinaryIO) -> None:
+    if stream is not getattr(sys.stdin, "buffer", None):
+        stream.close()

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, Self
@@ -53,10 +53,15 @@ class InputFile(Source):
         self._file = file
         self._loaded: InMemory | None = None
         self.name = file.name
-        self.header, self.columns, self.unit = {}, (), ""
+        self.header = {}
+        self.columns = ()
+        self.unit = ""
         if not file._is_rsf:
-            table = self.read_table()  # text has no fixed record to seek by
-            self.axes, self.columns, self.unit = table.axes, tuple(table), table.unit
+            table = files.read_table(file)  # text has no fixed record to seek by
+            self._loaded = InMemory(table, self.name)
+            self.axes = table.axes
+            self.columns = tuple(table)
+            self.unit = table.unit
         elif table_format.is_table(file):
             self.axes = files.all_axes(file)[1:] or (Axis(1, 1.0, label="Row"),)
             self.columns = tuple(table_format.field_names(file))
@@ -64,17 +69,17 @@ class InputFile(Source):
         else:
             self.axes = files.all_axes(file)
             self.header = files.stated_by(file)
-        self.is_on_disk = file._is_rsf and bool(file._shared_path())
+        self.is_on_disk = file._is_rsf and bool(file._samples.shared_path())
 
     def read(self) -> Volume | Table:
         if self._loaded is None:
-            self._file._go_to(0)
+            self._file._samples.go_to(0)
             self._loaded = InMemory(files.read(self._file), self.name)
         return self._loaded.read()
 
     def allow_any_order(self) -> None:
         if self._loaded is None:
-            self._file._keep()
+            self._file._samples.keep()
 
     def _format(self, rank: int) -> _BlockFormat:
         return _BlockFormat(padded(self.axes, rank)[:rank], self.header, self.columns, self.unit)
@@ -83,7 +88,7 @@ class InputFile(Source):
         if self._loaded is not None:
             return self._loaded.random_access(rank)
         block_format = self._format(rank)
-        return partial(block_format.read, replace(self._file._stored(), length=block_format.gather_size))
+        return partial(block_format.read, self._file._samples.stored(block_format.gather_size))
 
     def reader(self, numbers: Array, rank: int) -> Callable[[], Any]:
         if self._loaded is not None:
@@ -91,7 +96,8 @@ class InputFile(Source):
         if self.is_on_disk:  # whoever runs the task reads the block, so a worker takes its own part of the file
             return partial(self.random_access(rank), np.asarray(numbers))
         block_format = self._format(rank)
-        return already_read(block_format.block(self._file._records(numbers, block_format.gather_size), numbers))
+        samples = self._file._samples.records(numbers, block_format.gather_size)
+        return already_read(block_format.block(samples, numbers))
 
     def close(self) -> None:
         self._file.close()

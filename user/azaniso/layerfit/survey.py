@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from azaniso.data.axis import Array, count_of
-from azaniso.data.errors import collecting, relay, warn
+from azaniso.data.errors import collecting, warn
 from azaniso.data.streams import Sink, Source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
@@ -172,12 +172,10 @@ def fit_layers(
         bases = _bases_from_sample(survey, migration_model, layout, options)
 
     fits = map_blocks(partial(fit_block, options=options), survey, {"background": migration_model, "bases": bases})
-    with collecting() as remarks:  # Each warning comes once, with its total over all blocks.
-        for finished in finished_blocks(fits, layout, smooth, options):
-            layer_results.append(finished.layers)
-            flat_results.append(finished.flat)
-            volume_results.append(finished.volume)
-    relay(remarks)
+    for finished in finished_blocks(fits, layout, smooth, options):
+        layer_results.append(finished.layers)
+        flat_results.append(finished.flat)
+        volume_results.append(finished.volume)
     return LayerFit(layer_results.whole(), flat_results.whole(), volume_results.whole())
 
 

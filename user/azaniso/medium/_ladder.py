@@ -88,26 +88,21 @@ def ladder_intercept(ladder: Ladder, layers: int, px: float, py: float) -> float
 
 @kernel
 def fill_image_depths(
-    true_thickness: Array,
-    true_stiffness: Array,
-    thickness: Array,
-    stiffness: Array,
-    angle: Array,
-    azimuth: Array,
-    depth: Array,
-    rate: Array,
+    earth: Ladder, background: Ladder, angle: Array, azimuth: Array, depth: Array, rate: Array
 ) -> None:
     """Fill (trace, horizon) `depth` with where each true layer's base images, and `rate` with d tau / d depth there.
 
-    The earth and the background each have (layer,) thicknesses and (layer, 11) stiffnesses. `angle` and `azimuth` are
-    (trace,), in degrees. An event images where tau_bg(p, psi; z) = tau_true(p, psi), and is NaN if that is nowhere.
+    The ladders of the earth and of the background come empty. `angle` and `azimuth` are (trace,), in degrees.
+    An event images where tau_bg(p, psi; z) = tau_true(p, psi), and is NaN if that is nowhere.
 
     The angle is the phase angle at the image point, so the slowness depends on the background layer that the
     event falls in. Each is tried from the top, and the first to hold the event keeps it.
     """
     depth[:] = np.nan
-    background = ladder_of(thickness, stiffness)
-    earth = ladder_of(true_thickness, true_stiffness)
+    thickness = background.thickness
+    stiffness = background.stiffness
+    true_thickness = earth.thickness
+    true_stiffness = earth.stiffness
     for trace in range(len(angle)):
         turn_ladder(background, azimuth, trace)
         turn_ladder(earth, azimuth, trace)

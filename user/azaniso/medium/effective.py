@@ -14,6 +14,7 @@ from azaniso.data.axis import Array, Axis
 from azaniso.data.columns import DIRECTIONS
 from azaniso.data.errors import require
 from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.units import LONGEST_RECORD
 from azaniso.medium import harmonics
 from azaniso.medium.fractures import percent_difference
 from azaniso.medium.harmonics import FOURTH, NAMES, POWER, SECOND, SIZE, W20, W22C, W22S, W40, W42C, W42S, W44C, W44S
@@ -35,7 +36,6 @@ FIT_SECOND = slice(1, 1 + harmonics.SECOND_TERMS)
 FIT_EXCESS = slice(FIT_SECOND.stop, FIT_SECOND.stop + harmonics.FOURTH_TERMS)
 FIT_SERIES = slice(FIT_SECOND.start, FIT_EXCESS.stop)
 
-_LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
 
 _ROUNDS_TO_PERIOD = 1e-5  # degrees; an azimuth this near its period would round up to it in a file
 _RELATIVE_STEP = 1e-7  # of the finite differences that carry errors from the coefficients to the eight
@@ -247,7 +247,7 @@ def series_of(table: Table, what: str) -> Series:
     coefficients[is_incomplete, FOURTH] = np.nan
     t0 = rows_of(table, "t0")
     require(
-        not (t0 > _LONGEST_RECORD).any(),
+        not (t0 > LONGEST_RECORD).any(),
         f'{what} has t0 up to {np.nanmax(t0, initial=0):g} s; if that is ms, name it "t0 (ms)"',
     )
     return Series(t0, coefficients, _covariance(table, coefficients))

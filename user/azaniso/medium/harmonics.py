@@ -52,7 +52,7 @@ _LEAST_AXIAL = 1.2  # c11 or c22 over vs0²: a P-wave is faster than an S-wave
 _LEAST_COUPLING = 0.02  # c12 + c66 over c11; delta3 holds only its square, and cannot stand for a negative one
 
 # The least denominator of the rational moveout formula, which has a pole beyond the critical slowness.
-_LEAST_DENOMINATOR = 0.05
+LEAST_DENOMINATOR = 0.05
 
 
 def by_order(second: float, fourth: float) -> Array:
@@ -240,5 +240,5 @@ def layer_of(
 
 def rational_intercept(second: Array, fourth_excess: Array, p2: Array) -> Array:
     """(tau / t0)² = 1 - V2² p² - E p⁴ / (1 - E p² / V2²), at squared slowness p2. It is exact in one acoustic VTI layer."""
-    denominator = np.maximum(1 - fourth_excess / second * p2, _LEAST_DENOMINATOR)
+    denominator = np.maximum(1 - fourth_excess / second * p2, LEAST_DENOMINATOR)
     return 1 - second * p2 - fourth_excess * p2**2 / denominator

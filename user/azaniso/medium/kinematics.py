@@ -48,9 +48,9 @@ def image_depths(earth: Layers, background: Layers, location: int, angle: Array,
     shape = (len(angle), earth.thickness.shape[1])
     depth = np.zeros(shape)
     rate = np.zeros(shape)
-    true_media = _media(earth, location)
-    background_media = _media(background, location)
-    _ladder.fill_image_depths(*true_media, *background_media, _dense(angle), _dense(azimuth), depth, rate)
+    true_ladder = _ladder.ladder_of(*_media(earth, location))
+    background_ladder = _ladder.ladder_of(*_media(background, location))
+    _ladder.fill_image_depths(true_ladder, background_ladder, _dense(angle), _dense(azimuth), depth, rate)
     return depth, rate
 
 

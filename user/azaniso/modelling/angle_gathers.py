@@ -8,7 +8,7 @@ from functools import partial
 from numpy.typing import ArrayLike
 
 from azaniso.data.axis import Axis, count_of
-from azaniso.data.errors import collecting, relay, require, require_choice
+from azaniso.data.errors import collecting, require, require_choice
 from azaniso.data.streams import InMemory, Sink, Written
 from azaniso.data.table import Table, need_columns
 from azaniso.data.volume import Volume
@@ -145,11 +145,8 @@ def model_angle_gathers(
 
     work = partial(model_block, modelling=modelling)
     cost = _gather_cost(count_of(gather_axes), response, output)
-    with collecting() as remarks:  # so that each warning is given once, with its total over the blocks
-        blocks = map_blocks(work, survey, {"background": under, "seeds": seeds}, cost=cost)
-        gathers = collected(blocks, survey.locations, output)
-    relay(remarks)
-    return gathers
+    blocks = map_blocks(work, survey, {"background": under, "seeds": seeds}, cost=cost)
+    return collected(blocks, survey.locations, output)
 
 
 def _check_response(response: str, stretch: bool, avo: float, avaz: float) -> None:

@@ -24,7 +24,8 @@ from azaniso.modelling.recording import Recording, round_step
 from azaniso.modelling.responses import FULLWAVE, KINEMATIC, kinematic_amplitudes, reflecting_layers
 from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.geometry import completed, gathers_in, offset_vectors
-from azaniso.survey.places import places_of, weights_between
+from azaniso.survey.matching import match_picks
+from azaniso.survey.places import places_of
 from azaniso.survey.streaming import collected_traces
 
 # The default line has this many offsets, with at least this many steps to the depth of the last base. It reaches about
@@ -185,8 +186,7 @@ def _listed_spread(table: Table, geometry: Table, azimuth: float) -> Spread:
     x, y = offset_vectors(geometry)
     gather_of_trace, places = gathers_in(geometry, by_sector=False)
     if places.axes or "cdpx" in geometry:
-        neighbours, weight = weights_between(places_of(table), places, "the layer table")
-        nearest = neighbours[np.arange(len(neighbours)), weight.argmax(axis=1)]
+        nearest = match_picks(places_of(table), places, "the layer table").pick_weights().heaviest()
         spread = Spread(x, y, geometry.axes, location=nearest[gather_of_trace])
     else:
         spread = Spread(x, y, axes=(*geometry.axes, *table.axes[1:]))

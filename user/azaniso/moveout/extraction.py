@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from azaniso.data.axis import Array
-from azaniso.data.errors import collecting, relay, require, require_choice, require_positive, tally
+from azaniso.data.errors import require, require_choice, require_positive, tally
 from azaniso.data.streams import Sink, Source, Written
 from azaniso.data.table import Table
 from azaniso.execution.blocks import Spool, map_blocks
@@ -177,7 +177,7 @@ def fit_effective(
     by_sector = Results(survey.locations, sector_output, "sector_output")
 
     # The reliability needs the strongest anisotropy of the whole survey, so the fits wait until all are made.
-    with Spool(effective.sink) as fits, collecting() as remarks:
+    with Spool(effective.sink) as fits:
         for block in map_blocks(work, survey, earths, cost=cost):
             fits.append(block.effective)
             predicted.append(block.predicted)
@@ -185,7 +185,6 @@ def fit_effective(
         strongest = reliability.survey_maximum(fits)
         for fit in fits:
             effective.append(reliability.with_reliability(fit, strongest, max_aniso))
-    relay(remarks)  # each warning once, with its count over all blocks
     return effective.whole()
 
 

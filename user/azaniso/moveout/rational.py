@@ -17,9 +17,8 @@ from azaniso.moveout.intercepts import Intercepts
 
 T0 = 0  # the slot of t0 among the parameters of a fit; `Bases` gives the others
 
-# A wild step of a fit must not take V2² through zero, nor a pick through the pole of the formula.
+# A wild step of a fit must not take V2² through zero.
 _LEAST_SECOND = 0.02  # of the background's V2²
-_LEAST_DENOMINATOR = 0.05
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def linearised(parameters: Array, bases: Bases, p2: Array) -> tuple[Array, Array
     nuisance = sum_of_terms(bases.nuisance, parameters[:, bases.nuisance_slots])
 
     # tau² = t0² [1 - V2² p² - E p⁴ gain],  where gain = 1 / (1 - (E / V2² + B) p²)
-    gain = 1 / np.maximum(1 - (excess / second + nuisance) * p2, _LEAST_DENOMINATOR)
+    gain = 1 / np.maximum(1 - (excess / second + nuisance) * p2, harmonics.LEAST_DENOMINATOR)
     quartic = p2 * p2 * gain
     bracket = 1 - second * p2 - excess * quartic
 

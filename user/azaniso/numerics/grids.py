@@ -40,14 +40,18 @@ def _covers(have: Axis, points: Array) -> bool:
     return bool(inside.mean() > _LEAST_OVERLAP and np.ptp(points) > step / 2)
 
 
-def resampled(field: Field, name: str, axes: Sequence[Axis]) -> Array:
-    """Linearly, onto depth and location axes. A gridded model gives its column `name`, in the axes' unit."""
+def resampled(field: Field, name: str, axes: Sequence[Axis], column: str | None = None) -> Array:
+    """Linearly, onto depth and location axes. A gridded model gives its `column`, in the axes' unit.
+
+    `name` is that of the argument, and by default of the column too.
+    """
+    column = column or name
     if isinstance(field, Table):
         require(
             field.axes[0].label == "Depth", f"{name}= is a table, but not a gridded model; sfazthomsen grid= writes one"
         )
-        need_columns(field, f"{name}=", name)
-        field = Volume(field.to_unit(axes[0].unit)[name], field.axes)
+        need_columns(field, f"{name}=", column)
+        field = Volume(field.to_unit(axes[0].unit)[column], field.axes)
     if not isinstance(field, Volume):
         return np.full(shape_of(axes), float(field))
     own = padded(field.axes, len(axes))

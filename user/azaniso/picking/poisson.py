@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from azaniso.data.axis import Array, Axis, count_of
-from azaniso.data.errors import collecting, relay, require, require_positive, require_within, tally
+from azaniso.data.errors import require, require_positive, require_within, tally
 from azaniso.data.streams import Sink, Source, Written
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
@@ -17,7 +17,6 @@ from azaniso.moveout.scatter import second_order_shape
 from azaniso.picking import defaults
 from azaniso.picking.events import SEARCH_WAVELENGTHS, inner_stack, nearest_events
 from azaniso.picking.follow import AngleGather, pick_event
-from azaniso.picking.follow import follow_event as follow_event
 from azaniso.picking.interference import NO_SCATTER, Scatter, moveout_scatter, neighbour_amplitude
 from azaniso.picking.mesh import Mesh, trace_mesh
 from azaniso.picking.moved import MovedEvents, innermost_pick
@@ -189,9 +188,7 @@ def pick_moveout(
     # Then their picks on every trace.
     picked_blocks = map_blocks(partial(_pick_block, options=options), survey, {"expected": expected})
     moved = MovedEvents(survey.locations, layout.unit)
-    with collecting() as remarks:  # so that each warning is given once, with its count over all blocks
-        picks = collected(map(moved.watch, picked_blocks), survey.locations, output)
-    relay(remarks)
+    picks = collected(map(moved.watch, picked_blocks), survey.locations, output)
     moved.report()
     return picks
 

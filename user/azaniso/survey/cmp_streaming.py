@@ -1,15 +1,14 @@
 """The traces of a survey in blocks: as CMP gathers of any layout for `map_blocks`, or just as they come."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from azaniso.data.axis import Array, Axis
-from azaniso.data.streams import InMemory, Sink, Source
+from azaniso.data.streams import Source
 from azaniso.data.volume import Volume
 from azaniso.execution.blocks import even_spans
 from azaniso.execution.progress import with_progress
-from azaniso.execution.tasks import leaves_process
 from azaniso.survey.cmps import CmpLayout, Cmps, with_traces
 from azaniso.survey.streaming import Survey
 
@@ -26,15 +25,6 @@ class CmpSurvey:
     @property
     def locations(self) -> tuple[Axis, ...]:
         return self.layout.places.axes
-
-    def bound_for(self, output: Sink | None) -> "CmpSurvey":
-        """The survey as one block if it is in memory, and is worked here into a result that stays there.
-
-        Smaller blocks would then save no memory, and joining their results would cost a copy.
-        """
-        if isinstance(self.source, InMemory) and output is None and not leaves_process():
-            return replace(self, multiple=self.layout.places.count)
-        return self
 
     def spans(self, cost: int = 0) -> list[range]:
         if not self.layout.is_sorted:

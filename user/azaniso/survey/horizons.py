@@ -8,6 +8,7 @@ from azaniso.data import columns, units
 from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import AzanisoError, require, tally
 from azaniso.data.table import Table, rows_of
+from azaniso.data.units import LONGEST_RECORD
 from azaniso.data.volume import Volume
 from azaniso.numerics.interpolation import blended
 from azaniso.survey.locations import by_location
@@ -17,7 +18,6 @@ from azaniso.survey.places import Places, places_of
 # Horizons that touch may cross by this much: in seconds, and as a share of the greatest depth.
 _TIME_TOLERANCE = 1e-3
 _DEPTH_TOLERANCE = 1e-3
-_LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
 _NULL_FROM = 1e20  # interpreters' nulls are 1e30, or negative, as -999.25 is
 _HIGHEST_EVENT = -998  # an event may lie above the datum, but -999 and beyond are nulls
 
@@ -78,8 +78,8 @@ def horizon_times(horizons: Table | Volume, places: Places) -> Array:
     table = horizon_table(horizons, "t0", places.axes)
     known = _without_nulls(rows_of(table, "t0"))
     require(
-        not (known > _LONGEST_RECORD).any(),
-        f'horizons= has times over {_LONGEST_RECORD} s; if they are ms, say so, as in "t0 (ms)"',
+        not (known > LONGEST_RECORD).any(),
+        f'horizons= has times over {LONGEST_RECORD} s; if they are ms, say so, as in "t0 (ms)"',
     )
     return _from_top_down(known, match_picks(places_of(table), places, "horizons="), _TIME_TOLERANCE)
 

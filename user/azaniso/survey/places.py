@@ -2,14 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from azaniso.data import units
 from azaniso.data.axis import Array, Axis, block_axis, count_of, shape_of
 from azaniso.data.table import Table
-from azaniso.numerics.interpolation import blended as blended
 from azaniso.survey.locations import axis_names, location_columns
 
 _MAP_COORDINATES = {"cdpx": "x", "cdpy": "y"}
@@ -54,16 +52,3 @@ def places_of(table: Table) -> Places:
     """Of a table that is grouped by location."""
     coordinates = {name: values[:, 0] for name, values in location_columns(table).items()}
     return Places(table.axes[1:], coordinates, table.unit)
-
-
-def shared_coordinates(source: Places, target: Places) -> tuple[Array, Array] | None:
-    from azaniso.survey.matching import match_locations
-
-    match = match_locations(source, target, "the layers")
-    return (match.known, match.wanted) if match.pairs else None
-
-
-def weights_between(source: Places, target: Places, what: str, usable: Array | None = None) -> Any:
-    from azaniso.survey.matching import match_picks
-
-    return match_picks(source, target, what).pick_weights(usable)

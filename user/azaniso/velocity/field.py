@@ -8,6 +8,7 @@ import numpy as np
 from azaniso.data.axis import Array, padded
 from azaniso.data.errors import require, require_within
 from azaniso.data.table import Table, need_columns, rows_of
+from azaniso.data.units import LONGEST_RECORD
 from azaniso.data.volume import Volume
 from azaniso.medium import harmonics, offset_moveout
 from azaniso.medium.effective import series_of
@@ -20,7 +21,6 @@ from azaniso.survey.places import Places, places_of
 
 Velocity = float | Table | Volume
 
-_LONGEST_RECORD = 60  # seconds; a greater time must be in milliseconds
 _FUNCTIONS_FOR_MEDIAN = 100  # enough to tell the unit of the velocities
 
 # Axis 2 of a grid for sfnmo3.
@@ -163,8 +163,8 @@ def _vti_functions(table: Table) -> Functions:
     need_columns(table, "velocity=", "t0", "vnmo")
     t0 = rows_of(table, "t0")
     require(
-        not (t0 > _LONGEST_RECORD).any(),
-        f'velocity= has t0 over {_LONGEST_RECORD} s; if that is ms, name it "t0 (ms)"',
+        not (t0 > LONGEST_RECORD).any(),
+        f'velocity= has t0 over {LONGEST_RECORD} s; if that is ms, name it "t0 (ms)"',
     )
     values = np.stack([rows_of(table, "vnmo"), rows_of(table, "eta", 0.0)], axis=-1)
     return Functions(Kind.VTI, t0, values)

@@ -11,7 +11,7 @@ from azaniso.data.errors import require
 from azaniso.data.streams import Sink, Source, Written, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
-from azaniso.execution.blocks import map_blocks
+from azaniso.execution.blocks import map_blocks, stays_in_memory
 from azaniso.execution.machine import slices, thread_map
 from azaniso.medium.harmonics import FOURTH
 from azaniso.medium.offset_moveout import offset_powers
@@ -121,10 +121,11 @@ def nmo_correct(
     runs, location_of_run = layout.in_file_order()
     results = map_blocks(
         correction,
-        CmpSurvey(source, runs, skip_nan).bound_for(output),
+        CmpSurvey(source, runs, skip_nan),
         {"field": field.at(location_of_run)},
         cost=_BLOCK_DIVISOR * runs.most_traces * runs.time.n,
         threads=True,
+        whole=stays_in_memory(source, output),
     )
     stacks = Results(layout.places.axes, stack_output, "stack_output")
     return collected_traces(_setting_stacks_aside(results, stacks), source.axes, output)
@@ -212,8 +213,9 @@ def stack_gathers(
     [1. 3. 4.]
     """
     source = volume_source(gathers, "gathers")
-    survey = CmpSurvey(source, cmp_layout(source.axes, geometry), skip_nan=False).bound_for(output)
-    return collected(map_blocks(_stack_block, survey), survey.locations, output)
+    survey = CmpSurvey(source, cmp_layout(source.axes, geometry), skip_nan=False)
+    stacks = map_blocks(_stack_block, survey, whole=stays_in_memory(source, output))
+    return collected(stacks, survey.locations, output)
 
 
 def _stack_block(block: Cmps) -> Volume:

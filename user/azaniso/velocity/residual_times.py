@@ -10,8 +10,8 @@ import numpy as np
 
 from azaniso.data.axis import Array, Axis
 from azaniso.picking.events import inner_stack, nearest_events
+from azaniso.picking.follow import follow_event
 from azaniso.picking.mesh import trace_mesh
-from azaniso.picking.poisson import follow_event
 from azaniso.velocity._nmo import cut_along
 from azaniso.velocity.trials import VelocityRange
 

@@ -9,7 +9,7 @@ from azaniso.data.errors import require, require_positive, require_within, tally
 from azaniso.data.streams import Sink, Source, Written, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
-from azaniso.execution.blocks import map_blocks
+from azaniso.execution.blocks import map_blocks, stays_in_memory
 from azaniso.execution.machine import require_memory, thread_map
 from azaniso.medium.offset_moveout import ETA_RANGE
 from azaniso.survey.cmp_streaming import CmpSurvey
@@ -17,7 +17,6 @@ from azaniso.survey.cmps import CmpLayout, Cmps, cmp_layout, require_offsets_fit
 from azaniso.survey.streaming import collected
 from azaniso.velocity import _scan, defaults
 from azaniso.velocity._lanes import FLOAT_BYTES, LANES
-from azaniso.velocity.totals import totalling_warnings
 from azaniso.velocity.trials import OpenAxis, check_formula_and_stretch, largest_time_ratio, usual_velocities
 
 _LEAST_FOLD = 8  # a few traces always look alike, so semblance is taken as if there were at least this many
@@ -25,7 +24,6 @@ _WORTH_LANES = 4  # fewer gathers than this go one at a time, since most lanes w
 _MOST_SAMPLES = 125_000_000  # 500 MB of semblance; a block has fewer than LANES gathers rather than pass it
 
 
-@totalling_warnings
 def semblance_scan(
     gathers: Volume | Source,
     *,
@@ -114,8 +112,9 @@ def semblance_scan(
     if output is None:
         require_memory(FLOAT_BYTES * samples_per_gather * layout.places.count, "the semblance")
     gathers_at_once = min(LANES, _MOST_SAMPLES // samples_per_gather) if layout.is_regular else 1
-    survey = CmpSurvey(source, layout, skip_nan, multiple=max(gathers_at_once, 1)).bound_for(output)
-    return collected(map_blocks(scan, survey, cost=samples_per_gather), survey.locations, output)
+    survey = CmpSurvey(source, layout, skip_nan, multiple=max(gathers_at_once, 1))
+    cubes = map_blocks(scan, survey, cost=samples_per_gather, whole=stays_in_memory(source, output))
+    return collected(cubes, survey.locations, output)
 
 
 @dataclass(frozen=True)

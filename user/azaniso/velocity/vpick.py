@@ -19,7 +19,6 @@ from azaniso.survey.places import Places
 from azaniso.survey.streaming import Survey, collected
 from azaniso.velocity import defaults
 from azaniso.velocity.gather_picks import GatherPicks, ScanGrid, pick_gather
-from azaniso.velocity.totals import totalling_warnings
 from azaniso.velocity.trials import LONG_OFFSET
 
 _ASSUMED_FOLD = 30.0  # for a scan whose header does not state its fold, such as sfvscan's
@@ -35,7 +34,6 @@ _WEIGHTS = ("weight", "eta_weight")
 _COLUMNS = ("vnmo", "eta", *_WEIGHTS, "vnmo_std", "eta_std")
 
 
-@totalling_warnings
 def pick_velocities(
     semblance: Volume | Source,
     *,

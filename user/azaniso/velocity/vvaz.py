@@ -21,7 +21,6 @@ from azaniso.velocity import defaults
 from azaniso.velocity.ellipses import as_ellipses, nmo3_slownesses
 from azaniso.velocity.event_fit import EventFitter
 from azaniso.velocity.field import Velocity, moveout_field
-from azaniso.velocity.totals import totalling_warnings
 from azaniso.velocity.trials import usual_velocities
 
 _LONGEST_SEARCH = 1  # seconds; a longer one must be in milliseconds
@@ -29,7 +28,6 @@ _FAR_OFFSET = 0.2  # of the longest; the azimuths of nearer traces say little of
 _LEAST_SPREAD = 2e-3  # the mean square that a mix of harmonics needs over the traces; all round it is 1/2 or more
 
 
-@totalling_warnings
 def fit_vvaz(
     gathers: Volume | Source,
     *,

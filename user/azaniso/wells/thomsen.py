@@ -7,8 +7,9 @@ import numpy as np
 from azaniso.data.axis import Array
 from azaniso.data.errors import require, require_within
 from azaniso.data.table import Table, rows_of
+from azaniso.data.units import LONGEST_RECORD
 from azaniso.dix.flags import GOOD, UNMEASURED
-from azaniso.dix.profiles import LONGEST_RECORD, THINNEST, Profiles
+from azaniso.dix.profiles import THINNEST, Profiles
 from azaniso.survey.locations import by_location
 from azaniso.survey.places import places_of
 from azaniso.wells import defaults

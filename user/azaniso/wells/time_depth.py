@@ -7,7 +7,8 @@ import numpy as np
 from azaniso.data.axis import Array
 from azaniso.data.errors import require, tally, warn
 from azaniso.data.table import Table, need_columns
-from azaniso.dix.profiles import LONGEST_RECORD, Profiles
+from azaniso.data.units import LONGEST_RECORD
+from azaniso.dix.profiles import Profiles
 
 # Cycle skips are far from the running median of a log, and real beds a few samples thick are not.
 _MEDIAN_SAMPLES = 11

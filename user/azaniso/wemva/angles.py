@@ -5,24 +5,17 @@ from functools import partial
 import numpy as np
 from scipy import fft
 
-from azaniso.data.axis import Array, Axis, count_of
+from azaniso.data.axis import Array, Axis
 from azaniso.data.errors import require
 from azaniso.data.streams import Sink, Source, Written
 from azaniso.data.volume import Volume
-from azaniso.execution.blocks import map_blocks
-from azaniso.survey.streaming import Survey, collected, gather_survey
+from azaniso.execution.blocks import map_blocks, stays_in_memory
+from azaniso.survey.streaming import collected, gather_survey
 from azaniso.wemva import defaults
 from azaniso.wemva.line import image_axes_of, samples_of
 
 _WRAP_GUARD = 8  # samples of padding beyond the largest shift, for the tails of the interpolation
 _WORKING_COPIES = 16  # room, in angle gathers, for one gather's padded spectra and their transforms
-
-
-class _AllAtOnce(Survey):
-    """A survey that is read as a single block."""
-
-    def spans(self, cost: int = 0) -> list[range]:
-        return [range(count_of(self.locations))]
 
 
 def slant_stack(samples: Array, depth: Axis, lags: Axis, angle: Axis, adjoint: bool = False) -> Array:
@@ -65,7 +58,8 @@ def offset_to_angle(
     Returns
     -------
     Volume
-        Angle gathers, on axes of depth, angle and the same locations. Events are flat if the model was right.
+        Angle gathers, on axes of depth, angle and the same locations; the x of a line in memory is named
+        Midpoint, in the unit of depth. Events are flat if the model was right.
 
     Notes
     -----
@@ -89,20 +83,17 @@ def offset_to_angle(
     30.0
     """
     survey = gather_survey(image, rank=2, name="image")
-    is_in_memory = isinstance(image, Volume) and output is None  # and then it is one line, as its result is
-    depth, lags, midpoint = image_axes_of(survey.axes if is_in_memory else survey.gather_axes)
+    is_one_line = isinstance(image, Volume) and len(image.axes) <= survey.rank + 1
+    depth, lags, midpoint = image_axes_of(survey.axes if is_one_line else survey.gather_axes)
     require(lags.n > 2, "the image has no subsurface offsets; migrate with a larger lags=")
     if angle is None:
         count = round(2 * defaults.MAX_ANGLE / defaults.ANGLE_STEP) + 1
         angle = Axis(count, -defaults.MAX_ANGLE, defaults.ANGLE_STEP)
     work = partial(_angle_block, depth=depth, lags=lags, angle=Axis(angle.n, angle.o, angle.d, "Angle", "deg"))
-    locations = survey.locations
-    if is_in_memory:
-        # Each block computes the phase shifts anew, so a result that stays in memory is made as one block.
-        survey = _AllAtOnce(survey.source, survey.rank)
-        locations = (midpoint,)
-    blocks = map_blocks(work, survey, cost=_WORKING_COPIES * angle.n * depth.n)
-    return collected(blocks, locations, output)
+    # Each block computes the phase shifts anew, so one is quickest.
+    whole = stays_in_memory(survey.source, output)
+    blocks = map_blocks(work, survey, cost=_WORKING_COPIES * angle.n * depth.n, whole=whole)
+    return collected(blocks, [midpoint] if is_one_line else survey.locations, output)
 
 
 def _angle_block(image: Volume, *, depth: Axis, lags: Axis, angle: Axis) -> Volume:

@@ -63,10 +63,10 @@ def combine_planes(
     depth, *locations = grids[0].axes
     axes = (replace(depth, label="Depth"), *locations)
 
-    eta_across = resampled(eta1, "eta", axes)
-    eta_along = resampled(eta2, "eta", axes)
-    delta_across = resampled(delta1, "delta", axes)
-    delta_along = resampled(delta2, "delta", axes)
+    eta_across = resampled(eta1, "eta1", axes, column="eta")
+    eta_along = resampled(eta2, "eta2", axes, column="eta")
+    delta_across = resampled(delta1, "delta1", axes, column="delta")
+    delta_along = resampled(delta2, "delta2", axes, column="delta")
     eps_across = _epsilon(eta_across, delta_across)
     eps_along = _epsilon(eta_along, delta_along)
     columns = {
