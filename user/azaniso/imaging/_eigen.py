@@ -91,7 +91,7 @@ def plane_wave_terms(padded: Array, dip: Array, step_y: int, step_x: int, tolera
                 terms[WEIGHTED_DIP, j, i, k] *= likeness
 
 
-@kernel
+@inline_kernel
 def _align_neighbours(padded: Array, dip_x: Array, dip_y: Array, half: HalfWindow, j: int, i: int, out: Array) -> int:
     """Shift the traces about trace (j, i) by its dips, into the columns of (sample, trace) `out`. Give their number.
 
@@ -129,7 +129,10 @@ def _largest_eigenvalue(covariance: Array, size: int, tolerance: float, vector: 
     for m in range(size):
         vector[m] += _START_LEVEL + _START_RAMP * m
     eigenvalue = 0.0
-    for iteration in range(_MOST_ITERATIONS):
+    iterations = 0
+    has_settled = False
+    # The loop has no break, with which Numba would count references to the arrays at every call.
+    while not has_settled:
         product_squared = vector_squared = 0.0
         for m in range(size):
             total = 0.0
@@ -142,8 +145,9 @@ def _largest_eigenvalue(covariance: Array, size: int, tolerance: float, vector: 
             vector[m] = product[m] / (np.sqrt(product_squared) + 1e-300)
         previous = eigenvalue
         eigenvalue = np.sqrt(product_squared / vector_squared)
-        if iteration > 0 and not eigenvalue - previous > tolerance:
-            break
+        iterations += 1
+        is_rising = iterations == 1 or eigenvalue - previous > tolerance
+        has_settled = not is_rising or iterations == _MOST_ITERATIONS
     return eigenvalue
 
 

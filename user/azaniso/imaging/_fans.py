@@ -13,7 +13,7 @@ import numpy as np
 
 from azaniso.data.axis import Array
 from azaniso.imaging._lookup import FIELD_COUNT, T_PX, T_PX_CHANGE, T_PY, T_PY_CHANGE, T_PZ, T_SQUARED, TableGrid
-from azaniso.medium._christoffel import Vector, slowness_along
+from azaniso.medium._christoffel import direction_at, slowness_along
 from azaniso.numerics.jit import inline_kernel, kernel
 from azaniso.rays._splines import interpolate_node, new_scratch
 from azaniso.rays._tracing import Medium, ray_from, trace
@@ -73,9 +73,8 @@ def _relative_gap(arrival: Array, other: Array, depth: float) -> float:
 @kernel
 def _follow_ray(fan: Fan, angle: float, azimuth: float, scratch: Array, arrivals: Array) -> None:
     """Fill the (depth, _ARRIVAL_SIZE) arrivals of the ray that leaves in this phase direction; NaN where it has none."""
-    direction = Vector(math.sin(angle) * math.cos(azimuth), math.sin(angle) * math.sin(azimuth), math.cos(angle))
     interpolate_node(fan.medium.nodes, fan.medium.frame, fan.x, fan.y, 0.0, scratch)
-    first_slowness = slowness_along(scratch, direction)
+    first_slowness = slowness_along(scratch, direction_at(angle, azimuth))
     ray = ray_from(fan.x, fan.y, first_slowness, 0.0)
     z = 0.0
     farthest = (1 + _OVERSHOOT) * fan.reach + _OVERSHOOT * fan.depths[-1]

@@ -101,6 +101,12 @@ def unit(vector: Vector) -> Vector:
 
 
 @inline_kernel
+def direction_at(angle: float, azimuth: float) -> Vector:
+    """The unit vector at an angle from straight down and an azimuth from x, both in radians."""
+    return Vector(math.sin(angle) * math.cos(azimuth), math.sin(angle) * math.sin(azimuth), math.cos(angle))
+
+
+@inline_kernel
 def _stress(c: Array, at: int, e: Symmetric) -> Symmetric:
     """Hooke's law for the strain `e`, with the stiffness of the node that starts at `c[at]`."""
     return Symmetric(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.medium._christoffel import Vector, half_change, p_wave
+from azaniso.medium._christoffel import PWave, Vector, half_change, p_wave
 from azaniso.numerics.jit import inline_kernel, kernel
 from azaniso.rays._splines import BY_X, BY_Y, BY_Z, interpolate_node
 
@@ -62,12 +62,11 @@ def slowness_of(ray: Ray) -> Vector:
 
 
 @kernel
-def _derivatives(scratch: Array, ray: Ray, sign: float) -> tuple[Ray, float]:
-    """The ray's derivatives by depth, and Newton's correction to pz toward the slowness surface.
+def _derivatives(wave: PWave, scratch: Array, sign: float) -> tuple[Ray, float]:
+    """The derivatives by depth of the ray that carries this wave, and Newton's correction to pz toward the slowness surface.
 
     `scratch` holds the node at the ray and its gradient. `sign` is 1 for a ray that must go down, and -1 for up.
     """
-    wave = p_wave(scratch, slowness_of(ray))
     v = wave.group_velocity
     is_on_course = sign * v.z > 0 and v.x * v.x + v.y * v.y < _WIDEST_TANGENT**2 * v.z * v.z
     time_per_depth = 1 / v.z if is_on_course else math.nan
@@ -101,7 +100,8 @@ def _step(nodes: Array, frame: Array, ray: Ray, z: float, dz: float, scratch: Ar
     sign = 1.0 if dz > 0 else -1.0
     interpolate_node(nodes, frame, ray.x, ray.y, z, scratch)
     for _ in range(_MOST_PZ_CORRECTIONS):
-        derivatives, correction = _derivatives(scratch, ray, sign)
+        wave = p_wave(scratch, slowness_of(ray))
+        derivatives, correction = _derivatives(wave, scratch, sign)
         ray = Ray(ray.x, ray.y, ray.px, ray.py, ray.pz + correction, ray.time)
         if not abs(correction) > _PZ_TOLERANCE * abs(ray.pz):
             break
@@ -109,12 +109,13 @@ def _step(nodes: Array, frame: Array, ray: Ray, z: float, dz: float, scratch: Ar
     for share, weight in _LATER_STAGES:
         stage = _advanced(ray, derivatives, share * dz)
         interpolate_node(nodes, frame, stage.x, stage.y, z + share * dz, scratch)
-        derivatives, _correction = _derivatives(scratch, stage, sign)
+        wave = p_wave(scratch, slowness_of(stage))
+        derivatives, _correction = _derivatives(wave, scratch, sign)
         result = _advanced(result, derivatives, weight * dz)
     return result
 
 
-@inline_kernel
+@kernel
 def _first_level(levels: Array, z: float, downward: bool) -> int:
     """The index of the first level past depth z, which lies outside `levels` if there is none."""
     if downward:
@@ -122,7 +123,7 @@ def _first_level(levels: Array, z: float, downward: bool) -> int:
     return int(np.searchsorted(levels, z)) - 1
 
 
-@inline_kernel
+@kernel
 def _end_of_step(levels: Array, level: int, end: float, downward: bool) -> float:
     """The depth of a level, or the end of the ray if that comes first."""
     depth = end

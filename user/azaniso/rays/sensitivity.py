@@ -1,20 +1,39 @@
 """How the travel time along a ray depends on each parameter of a homogeneous medium."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from azaniso.data.axis import Axis
+from azaniso.data.axis import Array, Axis
 from azaniso.data.errors import require
 from azaniso.data.table import Table
-from azaniso.medium._christoffel import Vector, half_change, p_wave, slowness_along
+from azaniso.medium._christoffel import direction_at, dot, half_change, p_wave, slowness_along
 from azaniso.medium.gridded import checked_parameters
 from azaniso.medium.tensor import node_derivatives, nodes_of
+from azaniso.numerics.jit import kernel
 
 _ANISOTROPY = ("delta1", "delta2", "delta3", "eps1", "eps2")
 # By default the directions cover the lower half-space, finely enough for a smooth plot.
 _ANGLES = Axis(46, 0.0, 2.0)
 _AZIMUTHS = Axis(73, 0.0, 5.0)
+
+
+@kernel
+def _fill_derivatives(
+    node: Array, changes: Array, angles: Array, azimuths: Array, times: Array, derivatives: Array
+) -> None:
+    """Fill the (azimuth, angle) times along a unit length of ray, and their (parameter, azimuth, angle) derivatives.
+
+    `changes` has the derivative of the `node` by each parameter. Angles are in radians, and times in seconds.
+    """
+    for j, azimuth in enumerate(azimuths):
+        for i, angle in enumerate(angles):
+            wave = p_wave(node, slowness_along(node, direction_at(angle, azimuth)))
+            time = 1 / math.sqrt(dot(wave.group_velocity, wave.group_velocity))
+            times[j, i] = time
+            for parameter in range(len(changes)):
+                derivatives[parameter, j, i] = -half_change(wave, changes[parameter], 0) * time
 
 
 def time_sensitivity(medium: Table, angle: Axis | None = None, azimuth: Axis | None = None) -> Table:
@@ -62,17 +81,12 @@ def time_sensitivity(medium: Table, angle: Axis | None = None, azimuth: Axis | N
     require(values["vp0"].size == 1, "the medium must be one row")
     angle = replace(angle or _ANGLES, label="Angle", unit="deg")
     azimuth = replace(azimuth or _AZIMUTHS, label="Azimuth", unit="deg")
+    changes = np.array([node_derivatives(values, (name,)).ravel() for name in _ANISOTROPY])
+    times = np.empty((azimuth.n, angle.n))
+    derivatives = np.empty((len(changes), azimuth.n, angle.n))
+    _fill_derivatives(
+        nodes_of(values).ravel(), changes, np.radians(angle.values), np.radians(azimuth.values), times, derivatives
+    )
+    columns = {"slowness": times} | dict(zip(_ANISOTROPY, derivatives, strict=True))
     vp0 = values["vp0"].item()
-    node = nodes_of(values).ravel()
-    changes = {name: node_derivatives(values, (name,)).ravel() for name in _ANISOTROPY}
-
-    columns = {name: np.empty((azimuth.n, angle.n)) for name in ("slowness", *_ANISOTROPY)}
-    for j, phi in enumerate(np.radians(azimuth.values)):
-        for i, theta in enumerate(np.radians(angle.values)):
-            direction = Vector(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta))
-            wave = p_wave(node, slowness_along(node, direction))
-            time = vp0 / np.linalg.norm(wave.group_velocity)  # along a unit length, in units of 1 / vp0
-            columns["slowness"][j, i] = time
-            for name, change in changes.items():
-                columns[name][j, i] = -half_change(wave, change, 0) * time
-    return Table(columns, (angle, azimuth))
+    return Table({name: column * vp0 for name, column in columns.items()}, (angle, azimuth))
