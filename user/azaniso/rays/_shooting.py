@@ -122,12 +122,13 @@ def _start_of_leg(x: float, y: float, depth: float, slowness: Vector) -> Ray:
 @kernel
 def _shoot(problem: RayProblem, aim: Array, scratch: Array, shot: Array) -> None:
     """Trace the legs of an aim to the surface, and fill `shot`."""
-    legs = legs_of(problem.medium, problem.reflector, aim, scratch)
+    medium, reflector, direct = problem
+    legs = legs_of(medium, reflector, aim, scratch)
     source = _start_of_leg(aim[AIM_X], aim[AIM_Y], legs.depth, legs.toward_source)
-    if not problem.direct:
-        source = trace(problem.medium, source, legs.depth, 0.0, scratch)
+    if not direct:
+        source = trace(medium, source, legs.depth, 0.0, scratch)
     receiver = _start_of_leg(aim[AIM_X], aim[AIM_Y], legs.depth, legs.toward_receiver)
-    receiver = trace(problem.medium, receiver, legs.depth, 0.0, scratch)
+    receiver = trace(medium, receiver, legs.depth, 0.0, scratch)
     shot[SOURCE_X] = source.x
     shot[SOURCE_Y] = source.y
     shot[RECEIVER_X] = receiver.x
@@ -203,21 +204,19 @@ def _measure_jacobian(problem: RayProblem, search: _Search) -> None:
 
 
 @kernel
-def _try_step(problem: RayProblem, ends: Array, search: _Search, tries: int) -> bool:
-    """Take Newton's step as a trial, and halve it until it misses the ends by less. Say whether it ever did."""
-    miss = _miss(search.shot, ends)
+def _plan_step(search: _Search, ends: Array) -> None:
+    """Make Newton's step the move of the search."""
     for i in range(ENDS_SIZE):
         search.move[i] = ends[i] - search.shot[i]
     _solve(search.jacobian, search.move, search.elimination)
-    for _ in range(tries):
-        for i in range(AIM_SIZE):
-            search.trial_aim[i] = search.aim[i] + search.move[i]
-        _shoot(problem, search.trial_aim, search.scratch, search.trial_shot)
-        if _miss(search.trial_shot, ends) < miss:
-            return True
-        for i in range(AIM_SIZE):
-            search.move[i] *= 0.5
-    return False
+
+
+@kernel
+def _aim_trial(search: _Search, share: float) -> None:
+    """Shorten the move to this share of itself, and aim the trial at its end."""
+    for i in range(AIM_SIZE):
+        search.move[i] *= share
+        search.trial_aim[i] = search.aim[i] + search.move[i]
 
 
 @kernel
@@ -252,22 +251,33 @@ def _forget(jacobian: Array) -> None:
 @kernel
 def _converge(problem: RayProblem, ends: Array, search: _Search) -> bool:
     """Broyden's method, from a shot that has been made. Say whether the shot now hits the four `ends`."""
+    shot = search.shot
+    jacobian = search.jacobian
+    trial_aim = search.trial_aim
+    trial_shot = search.trial_shot
+    scratch = search.scratch
     for _ in range(_MOST_STEPS):
-        miss = _miss(search.shot, ends)
-        if not miss > _ALLOWED_MISS * search.shot[_DEPTH]:
+        miss = _miss(shot, ends)
+        if not miss > _ALLOWED_MISS * shot[_DEPTH]:
             return not math.isnan(miss)
-        jacobian_is_new = math.isnan(search.jacobian[0, 0])
+        jacobian_is_new = math.isnan(jacobian[0, 0])
         if jacobian_is_new:
             _measure_jacobian(problem, search)
-        tries = _TRIES_WITH_NEW_JACOBIAN if jacobian_is_new else _TRIES_WITH_OLD_JACOBIAN
-        if _try_step(problem, ends, search, tries):
-            _accept_step(search)
-            if _miss(search.shot, ends) > _SLOW_PROGRESS * miss:
-                _forget(search.jacobian)
-        else:
-            _forget(search.jacobian)
-            if jacobian_is_new:
-                return False
+
+        _plan_step(search, ends)
+        new_miss = math.nan
+        for attempt in range(_TRIES_WITH_NEW_JACOBIAN if jacobian_is_new else _TRIES_WITH_OLD_JACOBIAN):
+            _aim_trial(search, 0.5 if attempt else 1.0)
+            _shoot(problem, trial_aim, scratch, trial_shot)
+            new_miss = _miss(trial_shot, ends)
+            if new_miss < miss:
+                _accept_step(search)
+                break
+
+        if not new_miss <= _SLOW_PROGRESS * miss:
+            _forget(jacobian)
+        if jacobian_is_new and not new_miss < miss:
+            return False
     return False
 
 

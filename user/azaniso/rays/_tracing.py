@@ -94,7 +94,7 @@ def _advanced(ray: Ray, derivatives: Ray, dz: float) -> Ray:
     )
 
 
-@kernel
+@inline_kernel
 def _step(nodes: Array, frame: Array, ray: Ray, z: float, dz: float, scratch: Array) -> Ray:
     """The ray at depth z + dz, by one Runge-Kutta step from depth z."""
     sign = 1.0 if dz > 0 else -1.0
