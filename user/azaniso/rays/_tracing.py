@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from azaniso.data.axis import Array
-from azaniso.medium._christoffel import PWave, Vector, half_change, p_wave
+from azaniso.medium._christoffel import Vector, half_change, p_wave
 from azaniso.numerics.jit import inline_kernel, kernel
 from azaniso.rays._splines import BY_X, BY_Y, BY_Z, interpolate_node
 
@@ -62,11 +62,12 @@ def slowness_of(ray: Ray) -> Vector:
 
 
 @kernel
-def _derivatives(wave: PWave, scratch: Array, sign: float) -> tuple[Ray, float]:
-    """The derivatives by depth of the ray that carries this wave, and Newton's correction to pz toward the slowness surface.
+def _derivatives(scratch: Array, ray: Ray, sign: float) -> tuple[Ray, float]:
+    """The ray's derivatives by depth, and Newton's correction to pz toward the slowness surface.
 
     `scratch` holds the node at the ray and its gradient. `sign` is 1 for a ray that must go down, and -1 for up.
     """
+    wave = p_wave(scratch, slowness_of(ray))
     v = wave.group_velocity
     is_on_course = sign * v.z > 0 and v.x * v.x + v.y * v.y < _WIDEST_TANGENT**2 * v.z * v.z
     time_per_depth = 1 / v.z if is_on_course else math.nan
@@ -94,14 +95,13 @@ def _advanced(ray: Ray, derivatives: Ray, dz: float) -> Ray:
     )
 
 
-@inline_kernel
+@kernel
 def _step(nodes: Array, frame: Array, ray: Ray, z: float, dz: float, scratch: Array) -> Ray:
     """The ray at depth z + dz, by one Runge-Kutta step from depth z."""
     sign = 1.0 if dz > 0 else -1.0
     interpolate_node(nodes, frame, ray.x, ray.y, z, scratch)
     for _ in range(_MOST_PZ_CORRECTIONS):
-        wave = p_wave(scratch, slowness_of(ray))
-        derivatives, correction = _derivatives(wave, scratch, sign)
+        derivatives, correction = _derivatives(scratch, ray, sign)
         ray = Ray(ray.x, ray.y, ray.px, ray.py, ray.pz + correction, ray.time)
         if not abs(correction) > _PZ_TOLERANCE * abs(ray.pz):
             break
@@ -109,8 +109,7 @@ def _step(nodes: Array, frame: Array, ray: Ray, z: float, dz: float, scratch: Ar
     for share, weight in _LATER_STAGES:
         stage = _advanced(ray, derivatives, share * dz)
         interpolate_node(nodes, frame, stage.x, stage.y, z + share * dz, scratch)
-        wave = p_wave(scratch, slowness_of(stage))
-        derivatives, _correction = _derivatives(wave, scratch, sign)
+        derivatives, _correction = _derivatives(scratch, stage, sign)
         result = _advanced(result, derivatives, weight * dz)
     return result
 
