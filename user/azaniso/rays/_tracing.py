@@ -125,10 +125,12 @@ def _first_level(levels: Array, z: float, downward: bool) -> int:
 @kernel
 def _end_of_step(levels: Array, level: int, end: float, downward: bool) -> float:
     """The depth of a level, or the end of the ray if that comes first."""
-    depth = end
-    if 0 <= level < len(levels):
-        depth = min(levels[level], end) if downward else max(levels[level], end)
-    return depth
+    # The array is read before any branch, so that Numba need not count a reference to it at every step.
+    existing = min(max(level, 0), len(levels) - 1)
+    depth = levels[existing]
+    if level != existing:
+        return end
+    return min(depth, end) if downward else max(depth, end)
 
 
 @kernel
