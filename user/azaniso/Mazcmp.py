@@ -17,8 +17,8 @@ from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require, require_positive
+from azaniso.data.open_axis import OpenAxis
 from azaniso.modelling import defaults
-from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.locations import repeated
 
 IN_MESSAGES = {"time.n=": "nt=", "time.d=": "dt=", "unit=us/ft": "sonicunit=us/ft"}
@@ -75,7 +75,7 @@ def main() -> None:
     azaniso.model_cmp_gathers(
         repeated(layers, copies),
         response=response,
-        time=PartialAxis(nt, ot, dt),
+        time=OpenAxis(nt, ot, dt),
         offset=Axis(nx, ox, dx) if nx and dx else None,
         y=Axis(ny, first_y, dy or dx) if ny and dx else None,
         azimuth=azimuth,

@@ -11,6 +11,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.imaging import defaults
+from azaniso.io import files
 
 
 @rsf.program
@@ -29,10 +30,8 @@ def main() -> None:
     strike = rsf.Output("strike") if "strike" in par else None  # a table strike,weight on the axes of the input
     output = rsf.Output()
 
-    volume = arguments.volume(stack)
-    assert volume is not None
     found = azaniso.eigen_coherence(
-        volume,
+        files.read_volume(stack),
         window=(ntw, nxw, nyw),
         smooth=(rect1, rect2, rect3),
         steer=steer,

@@ -14,6 +14,7 @@ from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require
+from azaniso.data.open_axis import OpenAxis
 from azaniso.imaging import defaults
 
 IN_MESSAGES = {
@@ -67,7 +68,7 @@ def main() -> None:
     skip_nan = par.bool("skipnan", False)  # treat traces with NaN samples as dead, rather than stopping
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
-    require(model, "model= is missing; give a file or a velocity")
+    earth = arguments.required_number_or_file(model, "model")
     depth = arguments.depth_axis(nz, dz, oz)
     angle = Axis(angle_count, 0.0, angle_step) if "angles" in par else None
     require(offset_step or "offsets" not in par, "offsets= needs doffset=; give it")
@@ -77,8 +78,6 @@ def main() -> None:
 
     geometry = rsf.Input("geometry") if "geometry" in par else None  # a table with a row for each trace, or the tfile of sfsegyread
     traces = rsf.Input()
-    earth = arguments.number_or_file(model)
-    assert earth is not None
     angles = rsf.Output("angles") if "angles" in par else None  # full-azimuth angle gathers
     offsets = rsf.Output("offsets") if "offsets" in par else None  # offset gathers in each sector
     output = rsf.Output()
@@ -89,8 +88,8 @@ def main() -> None:
         earth,
         geometry=arguments.trace_geometry(geometry),
         depth=depth,
-        x=(nx, ox, dx),
-        y=(ny, oy, dx if dy is None else dy),
+        x=OpenAxis(nx, ox, dx),
+        y=OpenAxis(ny, oy, dx if dy is None else dy),
         offset=offset,
         sectors=sectors,
         equal_fold=equal_fold,

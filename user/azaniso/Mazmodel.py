@@ -17,8 +17,8 @@ from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require, require_positive, require_within
+from azaniso.data.open_axis import OpenAxis
 from azaniso.modelling import defaults
-from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.locations import repeated
 
 IN_MESSAGES = {"depth.d": "dz", "unit=us/ft": "sonicunit=us/ft"}
@@ -88,7 +88,7 @@ def main() -> None:
         repeated(layers, copies),
         migration_model,
         response=response,
-        depth=PartialAxis(nz, oz, dz),
+        depth=OpenAxis(nz, oz, dz),
         angle=Axis(angles, min_angle, angle_step),
         azimuth=Axis(azimuths, first_azimuth, azimuth_step or 180 / azimuths),
         geometry=directions,

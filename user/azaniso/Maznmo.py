@@ -11,7 +11,6 @@ Tables are interpolated in time and between their locations. Traces keep their o
 import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
-from azaniso.data.errors import AzanisoError
 from azaniso.velocity import defaults
 
 
@@ -28,9 +27,7 @@ def main() -> None:
     scheduler = par.string("scheduler")  # a Dask cluster to run on: its address or its scheduler file
     checkpoint = par.string("checkpoint")  # a folder that keeps finished blocks, so that a killed run goes on from them
     geometry = rsf.Input("geometry") if "geometry" in par else None  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
-    moveout = arguments.number_or_file(velocity)
-    if moveout is None:
-        raise AzanisoError("velocity= is missing; give a number or a file")
+    moveout = arguments.required_number_or_file(velocity, "velocity")
     gathers = rsf.Input()
     output = rsf.Output()
     stack_output = rsf.Output("stack") if "stack" in par else None  # the mean trace of each corrected gather

@@ -85,7 +85,7 @@ def main() -> None:
     vp0 = par.string("vp0")  # vertical velocity: a number, or a file of depth and x
     eta = par.string("eta")  # likewise; by default 0
     delta = par.string("delta")  # likewise; by default 0
-    require(vp0, "vp0= is missing; give a number or a file")
+    vertical_velocity = arguments.required_number_or_file(vp0, "vp0")
     depth = arguments.depth_axis(nz, dz)
     source = rsf.Input()
 
@@ -101,7 +101,7 @@ def main() -> None:
     arguments.run_on(scheduler, checkpoint)
     result = operator(
         files.read_volume(source),
-        arguments.number_or_file(vp0) or 0.0,
+        vertical_velocity,
         arguments.number_or_file(eta) or 0.0,
         arguments.number_or_file(delta) or 0.0,
         band=(fmin, fmax),

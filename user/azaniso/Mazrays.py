@@ -11,8 +11,8 @@ for each horizon on a grid in x and y. Either may have an amplitude.
 import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
+from azaniso.data.open_axis import OpenAxis
 from azaniso.modelling import defaults
-from azaniso.modelling.sampling import PartialAxis
 
 IN_MESSAGES = {"time.n=": "nt=", "time.d=": "dt="}
 
@@ -46,7 +46,7 @@ def main() -> None:
         earth,
         survey,
         horizons,
-        time=PartialAxis(nt, ot, dt),
+        time=OpenAxis(nt, ot, dt),
         frequency=frequency,
         noise=noise,
         missing=missing,

@@ -10,6 +10,7 @@ import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
 from azaniso.data.axis import Axis
+from azaniso.data.open_axis import OpenAxis
 from azaniso.velocity import defaults
 
 IN_MESSAGES = {
@@ -42,8 +43,6 @@ def main() -> None:
     geometry = rsf.Input("geometry") if "geometry" in par else None  # for irregular gathers, a table with a row for each trace, or the tfile of sfsegyread
     gathers = rsf.Input()
     output = rsf.Output()
-
-    from azaniso.velocity.trials import OpenAxis
 
     arguments.run_on(scheduler, checkpoint)
     azaniso.semblance_scan(

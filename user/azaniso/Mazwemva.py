@@ -15,7 +15,6 @@ from functools import partial
 import azaniso
 from azaniso import rsf
 from azaniso.cli import arguments
-from azaniso.data.errors import require
 from azaniso.data.volume import Volume
 from azaniso.wemva import defaults
 
@@ -62,7 +61,7 @@ def main() -> None:
     vp0 = par.string("vp0")  # vertical velocity: a number, or a file of depth and x
     eta = par.string("eta")  # likewise; by default 0
     delta = par.string("delta")  # likewise; by default 0
-    require(vp0, "vp0= is missing; give a number or a file")
+    vertical_velocity = arguments.required_number_or_file(vp0, "vp0")
     depth = arguments.depth_axis(nz, dz)
     reference = rsf.Input("reference") if "reference" in par else None  # the extended image at the other azimuth
     source = rsf.Input()
@@ -80,7 +79,7 @@ def main() -> None:
     arguments.run_on(scheduler)
     result = analysis(
         arguments.volume(source),
-        arguments.number_or_file(vp0),
+        vertical_velocity,
         arguments.number_or_file(eta) or 0.0,
         arguments.number_or_file(delta) or 0.0,
         parameters=parameters.split(","),

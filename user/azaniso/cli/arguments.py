@@ -98,6 +98,14 @@ def number_or_file(text: str | None) -> float | Volume | Table | None:
     return files.read(text) if number is None else number
 
 
+def required_number_or_file(text: str | None, key: str) -> float | Volume | Table:
+    """The same, for a parameter that must be given."""
+    given = number_or_file(text)
+    if given is None:
+        raise AzanisoError(f"{key}= is missing; give a number or a file")
+    return given
+
+
 def earth_model(text: str | None, key: str) -> float | InputFile:
     """The velocity or the file of `background=` and its like. A grid stays on disk, and is read as it is needed."""
     # As with Madagascar's own files, one that has the name of the key serves where the key is not given.

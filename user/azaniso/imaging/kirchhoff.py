@@ -1,13 +1,13 @@
 """Kirchhoff prestack depth migration, to a stack and to offset and angle gathers."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import require, require_positive, require_within, tally
-from azaniso.data.streams import InMemory, Source, volume_source
+from azaniso.data.open_axis import OpenAxis
+from azaniso.data.streams import Source, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
 from azaniso.execution.machine import require_memory
@@ -17,7 +17,7 @@ from azaniso.imaging._curves import SummationLimits
 from azaniso.imaging._summation import ANTIALIAS_PAD
 from azaniso.imaging.gathers import GatherLayout, GatherRequest, depth_gain, fold_normalised
 from azaniso.imaging.tables import Tables, time_tables
-from azaniso.imaging.target import AxisGiven, Target, target_of, trace_ends, trace_spacing, within_aperture
+from azaniso.imaging.target import Target, target_of, trace_ends, trace_spacing, within_aperture
 from azaniso.imaging.tiles import OVERSAMPLING, Tile, TileMigration, tile_slices
 from azaniso.medium.gridded import is_gridded, length_axis
 from azaniso.numerics.grids import Field
@@ -71,8 +71,8 @@ def migrate_kirchhoff(
     *,
     geometry: Table | None = None,
     depth: Axis | None = None,
-    x: AxisGiven = None,
-    y: AxisGiven = None,
+    x: Axis | OpenAxis | None = None,
+    y: Axis | OpenAxis | None = None,
     offset: Axis | None = None,
     sectors: int = defaults.SECTORS,
     equal_fold: bool = False,
@@ -104,9 +104,9 @@ def migrate_kirchhoff(
         A row for each trace, with `sx,sy,gx,gy`, or with midpoints and offsets. Stations are at depth 0.
     depth : Axis, optional
         The depths of the image. By default they are those of a gridded model.
-    x, y : Axis or tuple, optional
-        The columns of the image. By default they cover all midpoints, at about the natural bin. A tuple
-        ``(n, o, d)`` may have None for what is to be chosen so. If the stations lie on a line, `x` runs along it.
+    x, y : Axis, optional
+        The columns of the image. By default they cover all midpoints, at about the natural bin. If the stations lie
+        on a line, `x` runs along it.
     offset : Axis, optional
         Make offset gathers with these full offsets.
     sectors : int, default 1
@@ -184,10 +184,10 @@ def migrate_kirchhoff(
     depth = _image_depths(depth, model)
     spacing = spacing or trace_spacing(ends)
     aperture = aperture or _default_aperture(depth, max_dip)
-    target = target_of(ends, x, y, spacing, model.unit)
+    target = target_of(ends, x or OpenAxis(), y or OpenAxis(), spacing, model.unit)
     gathers = request.layout(target, model.unit)
     _require_room(depth, target, gathers)
-    read_traces = _trace_reader(source)
+    read_traces = source.random_access(rank=1)
 
     earth = earth_of(model, depth.last + _DEPTHS_BELOW_IMAGE * depth.d, cdp_step)
     tables = _tables_for(earth, ends, depth, target, aperture, table_step)
@@ -242,18 +242,6 @@ def _require_room(depth: Axis, target: Target, gathers: GatherLayout) -> None:
     angle_traces = 2 * gathers.azimuth_count * gathers.angle.n  # each has its fold beside it
     trace_count = len(target.points) + count_of(gathers.locations) * (gathers.class_count + angle_traces)
     require_memory(_BYTES_PER_SAMPLE * depth.n * trace_count, "the image and its gathers")
-
-
-def _trace_reader(source: Source) -> Callable[[Array], Volume]:
-    """A function that gives traces by their numbers, in any order and on any thread or worker."""
-    if isinstance(source, InMemory):
-        # To list the traces of a transposed or sliced array takes a copy. It is made once here, and not at each read.
-        volume = source.read()
-        assert isinstance(volume, Volume)
-        time = volume.axes[0]
-        listed = volume.data.reshape(-1, time.n)
-        source = InMemory(Volume(listed, (time, Axis(len(listed)))), source.name)
-    return source.random_access(rank=1)
 
 
 def _tables_for(

@@ -1,12 +1,12 @@
 """Where the traces of a migration lie, and where the columns of its image go."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import require, require_positive
+from azaniso.data.open_axis import OpenAxis
 from azaniso.data.table import Table
 from azaniso.execution.machine import require_memory
 from azaniso.medium.gridded import map_axes
@@ -27,16 +27,6 @@ _DECIMALS = 6  # points that agree to this many decimals of the survey's size ar
 
 _STEP_ROUNDING = 0.001  # a last midpoint that falls short of a column by this share of a step still gets it
 _BYTES_PER_COLUMN = 64.0  # of its coordinates and their working copies
-
-AxisGiven = Axis | tuple[int | None, float | None, float | None] | None
-
-
-class _AxisRequest(NamedTuple):
-    """An axis of the image. What is None follows from the midpoints."""
-
-    n: int | None = None
-    o: float | None = None
-    d: float | None = None
 
 
 @dataclass(frozen=True)
@@ -119,20 +109,12 @@ def within_aperture(ends: Array, columns: Array, aperture: float) -> Array:
     return np.hypot(*(middle - nearest_in_box).T) < aperture
 
 
-def _axis_request(given: AxisGiven) -> _AxisRequest:
-    if isinstance(given, Axis):
-        return _AxisRequest(given.n, given.o, given.d)
-    return _AxisRequest(*given or ())
-
-
-def _image_axis(given: AxisGiven, name: str, coordinates: Array, spacing: float) -> Axis:
+def _image_axis(given: Axis | OpenAxis, name: str, coordinates: Array, spacing: float) -> Axis:
     """The axis of the argument `name`. By default it covers the midpoints' `coordinates`, at about their spacing."""
-    count, first, step = _axis_request(given)
-    if step is None:
-        step = round_step(spacing)
-    require_positive(**{f"{name}.n": count, f"{name}.d": step})
-    if first is None:
-        first = float(coordinates.min())
+    step = round_step(spacing) if given.d is None else given.d
+    require_positive(**{f"{name}.n": given.n, f"{name}.d": step})
+    first = float(coordinates.min()) if given.o is None else given.o
+    count = given.n
     if count is None:
         count = max(int((coordinates.max() - first) / step + (1 + _STEP_ROUNDING)), 1)
     return Axis(count, first, step)
@@ -154,7 +136,7 @@ def _line_direction(ends: Array, spacing: float) -> Array | None:
     return direction if is_forward else -direction
 
 
-def _line_target(ends: Array, direction: Array, x: AxisGiven, spacing: float, unit: str) -> Target:
+def _line_target(ends: Array, direction: Array, x: Axis | OpenAxis, spacing: float, unit: str) -> Target:
     """A line along x is measured in x. An oblique one is measured in distance from its first midpoint."""
     middle = midpoints(ends)
     centre = stations(ends).mean(axis=0)
@@ -177,11 +159,11 @@ def _line_target(ends: Array, direction: Array, x: AxisGiven, spacing: float, un
     return Target((axis,), columns[None], heading)
 
 
-def target_of(ends: Array, x: AxisGiven, y: AxisGiven, spacing: float, unit: str) -> Target:
+def target_of(ends: Array, x: Axis | OpenAxis, y: Axis | OpenAxis, spacing: float, unit: str) -> Target:
     """The columns of the image: along a line if the stations lie on one, and else on a grid in x and y."""
     direction = _line_direction(ends, spacing)
     if direction is not None:
-        require((_axis_request(y).n or 1) == 1, "the traces lie along one line, so the image has one; remove y=")
+        require((y.n or 1) == 1, "the traces lie along one line, so the image has one; remove y=")
         return _line_target(ends, direction, x, spacing, unit)
     midpoint_x, midpoint_y = midpoints(ends).T
     x_axis = _labelled(_image_axis(x, "x", midpoint_x, spacing), "X", unit)

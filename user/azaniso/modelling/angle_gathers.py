@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from azaniso.data.axis import Axis, count_of
 from azaniso.data.errors import collecting, require, require_choice
+from azaniso.data.open_axis import OpenAxis
 from azaniso.data.streams import InMemory, Sink, Written
 from azaniso.data.table import Table, need_columns
 from azaniso.data.volume import Volume
@@ -22,7 +23,6 @@ from azaniso.modelling.angle_traces import AngleModelling, block_extent, model_b
 from azaniso.modelling.depth_axis import depth_axis
 from azaniso.modelling.recording import Recording, location_seeds
 from azaniso.modelling.responses import KINEMATIC, RESPONSES
-from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.angle_gathers import angle_layout
 from azaniso.survey.places import places_of
 from azaniso.survey.streaming import Survey, collected
@@ -38,7 +38,7 @@ def model_angle_gathers(
     background: Background,
     *,
     response: str = defaults.RESPONSE,
-    depth: Axis | PartialAxis | None = None,
+    depth: Axis | OpenAxis | None = None,
     angle: Axis = _ANGLES,
     azimuth: Axis = _AZIMUTHS,
     geometry: Table | None = None,
@@ -137,7 +137,7 @@ def model_angle_gathers(
     seeds = location_seeds(seed, count_of(survey.locations))
 
     if not isinstance(depth, Axis):
-        depth = _chosen_depths(depth or PartialAxis(), survey, under, response, frequency)
+        depth = _chosen_depths(depth or OpenAxis(), survey, under, response, frequency)
     gather_axes = (Axis(depth.n, depth.o, depth.d, "Depth", table.unit), *_trace_axes(angle, azimuth, geometry))
     gathers_held = count_of(survey.locations) if output is None else 1
     require_memory(4 * count_of(gather_axes) * gathers_held, "the gathers")
@@ -156,13 +156,13 @@ def _check_response(response: str, stretch: bool, avo: float, avaz: float) -> No
         require(stretch, f"response={response} always stretches the wavelet, as migration does; remove stretch=")
 
 
-def _in_common_unit(table: Table, background: Background, depth: Axis | PartialAxis | None) -> Table:
+def _in_common_unit(table: Table, background: Background, depth: Axis | OpenAxis | None) -> Table:
     """The layers in the unit of the depth axis, if that states one. Layers that state none have the background's."""
     table = table.to_unit(table.unit or unit_of(background))
     return table.to_unit(depth.unit) if isinstance(depth, Axis) else table
 
 
-def _chosen_depths(given: PartialAxis, survey: Survey, under: UnderSurvey, response: str, frequency: float) -> Axis:
+def _chosen_depths(given: OpenAxis, survey: Survey, under: UnderSurvey, response: str, frequency: float) -> Axis:
     """A depth axis that holds every gather, from a first pass over the survey."""
     with collecting():  # the modelling itself gives the same warnings again
         extents = list(map_blocks(partial(block_extent, response=response), survey, {"background": under}))

@@ -11,6 +11,7 @@ import numpy as np
 from azaniso.data import units
 from azaniso.data.axis import Axis, count_of
 from azaniso.data.errors import require
+from azaniso.data.open_axis import OpenAxis
 from azaniso.data.streams import Sink, Written
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
@@ -22,7 +23,6 @@ from azaniso.modelling.cmp_traces import TRACES_PER_RUN, Acquisition, ExactCmps,
 from azaniso.modelling.depth_axis import mean_velocity
 from azaniso.modelling.recording import Recording, round_step
 from azaniso.modelling.responses import FULLWAVE, KINEMATIC, kinematic_amplitudes, reflecting_layers
-from azaniso.modelling.sampling import PartialAxis
 from azaniso.survey.geometry import completed, gathers_in, offset_vectors
 from azaniso.survey.matching import match_picks
 from azaniso.survey.places import places_of
@@ -46,7 +46,7 @@ def model_cmp_gathers(
     layers: Table,
     *,
     response: str = defaults.RESPONSE,
-    time: Axis | PartialAxis | None = None,
+    time: Axis | OpenAxis | None = None,
     offset: Axis | None = None,
     y: Axis | None = None,
     azimuth: float = 0.0,
@@ -134,7 +134,7 @@ def model_cmp_gathers(
         spread = _listed_spread(table, geometry, azimuth)
     _require_one_length_unit(spread, earth)
 
-    time = _time_axis(time or PartialAxis(), spread, earth, recording)
+    time = _time_axis(time or OpenAxis(), spread, earth, recording)
     acquisition = Acquisition(spread, time, recording, seed)
     require_memory(_BYTES_PER_RUN_SAMPLE * TRACES_PER_RUN * time.n, "the traces")
     if output is None:
@@ -200,14 +200,15 @@ def _require_one_length_unit(spread: Spread, earth: Layers) -> None:
         units.require_same_scale(length, float(earth.vp0.mean()), "the offsets and the layers")
 
 
-def _time_axis(given: Axis | PartialAxis, spread: Spread, earth: Layers, recording: Recording) -> Axis:
+def _time_axis(given: Axis | OpenAxis, spread: Spread, earth: Layers, recording: Recording) -> Axis:
     """An axis that keeps whatever of it is `given`, and otherwise ends past the last arrival."""
     step = defaults.TIME_STEP if given.d is None else given.d
+    first = given.o or 0.0
     count = given.n
     recording.require_sampling(count, step)
     if count is None:
         t0 = earth.interval_times.sum(axis=1)
         last_arrival = np.hypot(t0, spread.farthest / mean_velocity(earth, t0)).max()
         end = _ROOM_FOR_MOVEOUT * last_arrival + _ROOM_FOR_WAVELET / recording.frequency
-        count = max(int((end - given.o) / step), 1)
-    return Axis(count, given.o, step, "Time", "s")
+        count = max(int((end - first) / step), 1)
+    return Axis(count, first, step, "Time", "s")

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from azaniso.data.axis import Array, Axis
+from azaniso.data.open_axis import OpenAxis
 from azaniso.medium.layers import Layers
 from azaniso.modelling.recording import round_step
-from azaniso.modelling.sampling import PartialAxis
 
 # In the slowest layer of the background. More samples draw the wavelet better, and make the gathers larger.
 _SAMPLES_PER_WAVELENGTH = 12
@@ -47,7 +47,7 @@ def extent_of(earth: Layers, background: Layers) -> Extent:
     )
 
 
-def depth_axis(extents: Sequence[Extent], frequency: float, given: PartialAxis) -> Axis:
+def depth_axis(extents: Sequence[Extent], frequency: float, given: OpenAxis) -> Axis:
     """An axis that holds all the extents, and keeps whatever of it is `given`."""
     shortest_wavelength = min(extent.slowest for extent in extents) / (2 * frequency)
     longest_wavelength = max(extent.fastest for extent in extents) / (2 * frequency)
@@ -55,5 +55,6 @@ def depth_axis(extents: Sequence[Extent], frequency: float, given: PartialAxis) 
     bottom = _ROOM_FOR_MOVEOUT * deepest + _ROOM_FOR_WAVELET * longest_wavelength
 
     step = given.d or round_step(shortest_wavelength / _SAMPLES_PER_WAVELENGTH)
-    count = given.n or max(int((bottom - given.o) / step) + 1, 1)
-    return Axis(count, given.o, step)
+    first = given.o or 0.0
+    count = given.n or max(int((bottom - first) / step) + 1, 1)
+    return Axis(count, first, step)

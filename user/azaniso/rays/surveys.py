@@ -8,6 +8,7 @@ import numpy as np
 
 from azaniso.data.axis import Array, Axis
 from azaniso.data.errors import require, tally
+from azaniso.data.open_axis import OpenAxis
 from azaniso.data.streams import Sink, Written
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
@@ -15,7 +16,6 @@ from azaniso.execution.machine import require_memory
 from azaniso.execution.tasks import task_map
 from azaniso.modelling import defaults
 from azaniso.modelling.recording import Recording, location_seeds
-from azaniso.modelling.sampling import PartialAxis
 from azaniso.numerics.grids import Field
 from azaniso.rays._shooting import AIM_SIZE, AIM_X, AIM_Y, RayProblem, connect
 from azaniso.rays.earth import earth_of, model_table, require_overlap
@@ -160,7 +160,7 @@ def model_survey(
     geometry: Table,
     reflectors: Table | Volume,
     *,
-    time: Axis | PartialAxis | None = None,
+    time: Axis | OpenAxis | None = None,
     frequency: float = defaults.FREQUENCY,
     noise: float = 0.0,
     missing: float = 0.0,
@@ -207,7 +207,7 @@ def model_survey(
     [1.   1.25]
     """
     recording = Recording(frequency, noise, missing)
-    time = time or PartialAxis()
+    time = time or OpenAxis()
     time_step = defaults.TIME_STEP if time.d is None else time.d
     recording.require_sampling(time.n, time_step)
     ((survey_seed, _),) = location_seeds(seed, 1)
@@ -215,8 +215,9 @@ def model_survey(
     events = ray_times(model, geometry, reflectors)
     require(np.isfinite(events["t0"]).any(), "no ray reaches a reflector; check the units and the coordinates")
     last_time = np.nanmax(events["t0"]) + _TAIL_PERIODS / frequency
-    sample_count = time.n or max(int((last_time - time.o) / time_step), 1)
-    time = Axis(sample_count, time.o, time_step, "Time", "s")
+    first_time = time.o or 0.0
+    sample_count = time.n or max(int((last_time - first_time) / time_step), 1)
+    time = Axis(sample_count, first_time, time_step, "Time", "s")
     _, trace = events.axes
     require_memory(_BYTES_PER_BLOCK_SAMPLE * _TRACES_AT_ONCE * time.n, "the traces")
     if output is None:

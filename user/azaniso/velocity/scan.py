@@ -6,6 +6,7 @@ import numpy as np
 
 from azaniso.data.axis import Array, Axis, count_of
 from azaniso.data.errors import require, require_positive, require_within, tally
+from azaniso.data.open_axis import OpenAxis
 from azaniso.data.streams import Sink, Source, Written, volume_source
 from azaniso.data.table import Table
 from azaniso.data.volume import Volume
@@ -17,7 +18,7 @@ from azaniso.survey.cmps import CmpLayout, Cmps, cmp_layout, require_offsets_fit
 from azaniso.survey.streaming import collected
 from azaniso.velocity import _scan, defaults
 from azaniso.velocity._lanes import FLOAT_BYTES, LANES
-from azaniso.velocity.trials import OpenAxis, check_formula_and_stretch, largest_time_ratio, usual_velocities
+from azaniso.velocity.trials import check_formula_and_stretch, largest_time_ratio, trial_velocities, usual_velocities
 
 _LEAST_FOLD = 8  # a few traces always look alike, so semblance is taken as if there were at least this many
 _WORTH_LANES = 4  # fewer gathers than this go one at a time, since most lanes would be idle
@@ -104,7 +105,7 @@ def semblance_scan(
     source = volume_source(gathers, "gathers")
     layout = cmp_layout(source.axes, geometry, half)
     if not isinstance(velocity, Axis):
-        velocity = (velocity or OpenAxis()).completed(usual_velocities(layout))
+        velocity = trial_velocities(velocity or OpenAxis(), usual_velocities(layout))
     eta = eta or Axis(defaults.ETA_COUNT, 0.0, defaults.ETA_STEP)
     scan = _planned(layout, velocity, eta, window, stretch, formula)
 

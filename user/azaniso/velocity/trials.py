@@ -7,6 +7,7 @@ import numpy as np
 from azaniso.data import units
 from azaniso.data.axis import Axis
 from azaniso.data.errors import require_choice, require_positive, require_within
+from azaniso.data.open_axis import OpenAxis
 from azaniso.survey.cmps import CmpLayout
 
 LONG_OFFSET = 1.3  # offset over depth, below which eta is poorly resolved
@@ -38,27 +39,19 @@ def usual_velocities(layout: CmpLayout) -> VelocityRange:
     return VelocityRange(_SLOWEST * factor, _FASTEST * factor)
 
 
-@dataclass(frozen=True)
-class OpenAxis:
-    """An axis of trial velocities of which any part may be left open, as on the command line."""
-
-    n: int | None = None
-    o: float | None = None
-    d: float | None = None
-
-    def completed(self, usual: VelocityRange) -> Axis:
-        """What is not given covers the `usual` velocities, in steps of 25 m/s."""
-        require_positive(**{"velocity.o": self.o, "velocity.d": self.d, "velocity.n": self.n})
-        first = self.o or usual.low
-        if self.d:
-            step = self.d
-        elif self.n:
-            span = max(usual.high - first, first)  # at least to twice the first velocity
-            step = span / max(self.n - 1, 1)
-        else:
-            step = usual.low / (_SLOWEST / _STEP)
-        count_to_fastest = int((usual.high - first) / step + 1 + _STEP_ROUNDING)
-        return Axis(self.n or max(count_to_fastest, 2), first, step)
+def trial_velocities(given: OpenAxis, usual: VelocityRange) -> Axis:
+    """What is not given covers the `usual` velocities, in steps of 25 m/s."""
+    require_positive(**{"velocity.o": given.o, "velocity.d": given.d, "velocity.n": given.n})
+    first = given.o or usual.low
+    if given.d:
+        step = given.d
+    elif given.n:
+        span = max(usual.high - first, first)  # at least to twice the first velocity
+        step = span / max(given.n - 1, 1)
+    else:
+        step = usual.low / (_SLOWEST / _STEP)
+    count_to_fastest = int((usual.high - first) / step + 1 + _STEP_ROUNDING)
+    return Axis(given.n or max(count_to_fastest, 2), first, step)
 
 
 def check_formula_and_stretch(formula: str, stretch: float) -> None:

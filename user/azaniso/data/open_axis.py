@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class PartialAxis:
-    """`n` samples from `o` in steps of `d`, as in `Axis`. The modelling chooses whichever of `n` and `d` is None."""
+class OpenAxis:
+    """`n` samples from `o` in steps of `d`, as in `Axis`. The function that takes it chooses whichever is None."""
 
     n: int | None = None
-    o: float = 0.0
+    o: float | None = None
     d: float | None = None
