@@ -90,8 +90,10 @@ def land_survey(
     source_line_spacing = source_line_spacing or line_spacing
     require_positive(
         size=min(size),
-        interval=min(interval, source_interval),
-        line_spacing=min(line_spacing, source_line_spacing),
+        interval=interval,
+        source_interval=source_interval,
+        line_spacing=line_spacing,
+        source_line_spacing=source_line_spacing,
         max_offset=max_offset,
     )
     require_within(0, np.inf, jitter=jitter, seed=seed)
