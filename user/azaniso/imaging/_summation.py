@@ -67,14 +67,16 @@ class _Segment(NamedTuple):
     first: Any  # the depth of the image there, as an unsigned index
     length: Any  # in depths of the image, also unsigned
     step: Any  # one over that
+    top: Any  # the time of the curve at its top, in samples
+    bottom: Any  # and at its bottom
 
 
 @inline_kernel
 def _add_to_stack(samples: Array, n: int, curve: Array, segment: _Segment, values: Array, stack: Array) -> None:
     """Read filtered trace `n` along one segment into `values`, and add those with their mute to a column's `stack`."""
     k = segment.node
-    top = curve[TIME, k]
-    bottom = curve[TIME, k + 1]
+    top = segment.top
+    bottom = segment.bottom
     # Hermite's cubic has the times and the slopes of both ends.
     rise = bottom - top
     linear = curve[SLOPE, k]
@@ -190,7 +192,7 @@ def sum_traces(
                 # Where no ray comes the times are NaN, and fail this test too.
                 if not (curve[WEIGHT, k] + curve[WEIGHT, k + 1] > 0 and earliest < top < bottom < latest):
                     continue
-                segment = _Segment(k, np.uint64(k * stride), np.uint64(stride), step)
+                segment = _Segment(k, np.uint64(k * stride), np.uint64(stride), step, top, bottom)
                 _add_to_stack(samples, n, curve, segment, values, stack_trace)
                 if into_offsets:
                     _add_to_offsets(values, curve, segment, offsets, slot, offset_class)
