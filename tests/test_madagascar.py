@@ -55,12 +55,13 @@ def test_sfdoc_shows_every_parameter_and_madagascars_parser_finds_them_too(mada)
         assert all(f"{p.name}=" in shown and p.help[:25] in shown for p in read_manual(name, "", source).parameters), (
             name
         )
+    assert "threshold=0.15" in re.sub(".\b", "", mada("sfdoc sfazpick", PAGER="cat").stdout)  # which is the library's
     mada(
         "mkdir pages; for way in -w -t -s -g -m -l; do sfdoc $way pages sfazcmp sfazmigrate sfazplot; done; sfdoc -s pages"
     )
     (mada / "parse.py").write_text(f"""
 import io, pathlib, rsf.doc
-from azaniso.core.manual import read_manual
+from azaniso.cli.manual import read_manual
 for path in pathlib.Path({str(PACKAGE)!r}).glob("Maz*.py"):
     rsf.doc.getprog(str(path), text := io.StringIO(), "python")
     exec(text.getvalue())

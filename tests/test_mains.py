@@ -40,6 +40,12 @@ def test_a_main_takes_its_defaults_from_the_library(name):
     assert [key for key, default in literals if default not in ("False", "0", "0.0")] == []
 
 
+@pytest.mark.parametrize("name", program_names())
+def test_each_help_text_follows_its_parameter_as_madagascars_parser_needs(name):
+    source = (PACKAGE / f"M{name}.py").read_text()
+    assert re.findall(r'par\.(?:int|float|bool|string)\("(\w+)"[^)]*\)(?!  # \S)', source) == []
+
+
 @pytest.mark.parametrize("package", LIBRARY)
 def test_the_library_names_arguments_as_python_does(package):
     keys = {parameter.name for manual in suite_manuals() for parameter in manual.parameters}

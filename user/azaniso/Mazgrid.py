@@ -46,7 +46,8 @@ def main() -> None:
     ny = par.int("ny", defaults.LATERAL_NODES)  # nodes in y
     dy = par.float("dy", defaults.LATERAL_STEP)  # their step
     oy = par.float("oy", 0.0)  # the first of them
-    unit = par.string("unit") or ""  # m, km or ft
+    unit = par.string("unit")  # m, km or ft
+    unit = unit or ""
     require((nz is None) == (dz is None) and (nz or nx * ny == 1), "nz= and dz= go together, and nx= and ny= need them; give both")
     model = rsf.Input("model") if "model" in par else None  # a gridded model, or a layer table, to start from
 

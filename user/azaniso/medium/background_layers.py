@@ -7,7 +7,7 @@ import numpy as np
 from azaniso.data.axis import Array, Axis
 from azaniso.medium import harmonics
 from azaniso.medium.layers import Layers
-from azaniso.medium.stiffness import COS, stiffness
+from azaniso.medium.stiffness import MODULI, stiffness
 
 # The slowness of an angle jumps from layer to layer. Steps of this share of vp0 move a remapped sample by under a
 # hundredth of its moveout.
@@ -139,6 +139,6 @@ def draped(model: Layers, background: Layers) -> Layers:
     layer = np.minimum(layer, len(model_bases) - 1)
     vp0 = background.vp0[0, under] * speed_ratios(model, background)[layer]
     medium = model.stiffness[0, layer]
-    medium[:, :COS] *= (vp0 / model.vp0[0, layer])[:, None] ** 2
+    medium[:, MODULI] *= (vp0 / model.vp0[0, layer])[:, None] ** 2
     medium = np.where(is_inside[:, None], medium, background.stiffness[0, under])
     return Layers(np.diff(tops, append=tops[-1])[None], medium[None], from_grid=True)

@@ -29,14 +29,6 @@ _CORRELATIONS = {(i, j): f"corr_{NAMES[i]}_{NAMES[j]}" for i, j in itertools.com
 # The columns of `fit_vvaz` that stand for the second order.
 _ELLIPSE_COLUMNS = {"v2l": "vslow", "v2h": "vfast", "psi2l": "azimuth", "v2h_std": "vfast_std"}
 
-# A fit of moveout holds one row of a `Series` as a vector: t0, the coefficients of V2², and those of the excess
-# E = (V4⁴ - V2⁴) / 4 in place of V4⁴. Any further unknowns of the fit follow from `FIT_SERIES.stop`.
-FIT_T0 = 0
-FIT_SECOND = slice(1, 1 + harmonics.SECOND_TERMS)
-FIT_EXCESS = slice(FIT_SECOND.stop, FIT_SECOND.stop + harmonics.FOURTH_TERMS)
-FIT_SERIES = slice(FIT_SECOND.start, FIT_EXCESS.stop)
-
-
 _ROUNDS_TO_PERIOD = 1e-5  # degrees; an azimuth this near its period would round up to it in a file
 _RELATIVE_STEP = 1e-7  # of the finite differences that carry errors from the coefficients to the eight
 _LEAST_PROJECTION = 0.05  # of a term on the slow axis; to divide by less would magnify the errors of v4h and v4l

@@ -30,7 +30,6 @@ S23 = 8  # c23 + c44
 # The last two slots turn a vector from the survey's axes to the layer's.
 COS = 9  # cosine of the azimuth of x1
 SIN = 10  # sine of the azimuth of x1
-PACKED_SIZE = 11
 
 MODULI = slice(C11, S23 + 1)  # all that scales with velocity squared
 SHEAR_MODULI = slice(C44, C66 + 1)
