@@ -1,6 +1,7 @@
 import azaniso as az
 import numpy as np
 import pytest
+from azaniso.data.open_axis import OpenAxis
 from test_rays import grid
 
 DEPTH = az.Axis(150, 0, 10.0)
@@ -143,7 +144,7 @@ def test_traces_from_a_file_give_the_images_that_they_give_in_memory(short_line,
 
 def test_an_axis_may_be_given_in_part(short_line):
     geometry, traces = short_line
-    image = az.migrate_kirchhoff(traces, 2000, geometry=geometry, depth=DEPTH, x=(None, 300, 100)).stack
+    image = az.migrate_kirchhoff(traces, 2000, geometry=geometry, depth=DEPTH, x=OpenAxis(o=300, d=100)).stack
     assert image.axes[1] == az.Axis(9, 300, 100, "X")
 
 
