@@ -61,24 +61,31 @@ def functions_of(table: Table) -> Functions:
     t0 = np.where((t0 > 0) & np.isfinite(vnmo), t0, np.nan)
 
     # The velocity is fitted as its logarithm, whose error is the velocity's relative one.
-    log_vnmo = np.log(vnmo)
     log_error = rows_of(table, "vnmo_std") / vnmo if _states_errors(table, "vnmo_std") else None
     eta_error = rows_of(table, "eta_std") if _states_errors(table, "eta_std") else None
     given = rows_of(table, "weight", 1.0)
     given_for_eta = rows_of(table, "eta_weight") if "eta_weight" in table else given
-    velocity_weight = _weights(given, log_error, np.isfinite(t0 + log_vnmo))
+    velocity_weight = _weights(given, log_error, np.isfinite(t0))
     eta_weight = _weights(given_for_eta, eta_error, np.isfinite(t0 + eta))
     require(velocity_weight.any(), "no pick has a velocity and a weight above 0")
 
     order = np.argsort(t0, axis=1)
-    values = np.nan_to_num(np.stack([log_vnmo, eta], axis=1, dtype=float))
-    weight = np.stack([velocity_weight, eta_weight], axis=1, dtype=float)
     return Functions(
         t0=np.take_along_axis(t0, order, axis=1),
-        values=np.take_along_axis(values, order[:, None], axis=2),
-        weight=np.take_along_axis(weight, order[:, None], axis=2),
+        values=np.nan_to_num(_by_kind(np.log(vnmo), eta, order), copy=False),
+        weight=_by_kind(velocity_weight, eta_weight, order),
         has_errors=(log_error is not None, eta_error is not None),
     )
+
+
+def _by_kind(of_velocity: Array, of_eta: Array, order: Array) -> Array:
+    """Two (location, pick) arrays as one of (location, kind, pick), with each location's picks in this order."""
+    locations, picks = order.shape
+    # Filling it kind by kind spares an unsorted copy, which would set the peak memory on a large survey.
+    joined = np.empty((locations, len(KINDS), picks))
+    joined[:, VELOCITY] = np.take_along_axis(of_velocity, order, axis=1)
+    joined[:, ETA] = np.take_along_axis(of_eta, order, axis=1)
+    return joined
 
 
 def _states_errors(table: Table, column: str) -> bool:
